@@ -21,6 +21,15 @@ type Application struct {
 
 	accountStopped *atomic.Bool
 	plan           *atomic.Pointer[Plan]
+	keySpace       [1]Key
+}
+
+// AddKey is for building an application. The first key lies beside the rest of it, which saves each call a trip to memory.
+func (a *Application) AddKey(key Key) {
+	if a.Keys == nil {
+		a.Keys = a.keySpace[:0]
+	}
+	a.Keys = append(a.Keys, key)
 }
 
 // Key is a key of whichever kind the service uses.

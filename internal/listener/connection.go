@@ -4,12 +4,15 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"io"
 	"net"
 	"net/http"
 	"os"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"gatehouse/internal/tcp"
 )
 
 // looksPerPause is how often a blocked write is looked at before it counts as stalled.
@@ -21,11 +24,12 @@ type patientSocket struct {
 }
 
 func (s patientSocket) Accept() (net.Conn, error) {
-	tcp, err := s.AcceptTCP()
+	socket, err := s.AcceptTCP()
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{Conn: tcp, tcp: tcp, pause: s.pause}
+	direct := tcp.Direct(socket)
+	c := &connection{Conn: socket, tcp: socket, reader: newDeadlineReader(socket, direct), writer: direct, pause: s.pause}
 	_ = c.scheduleLook() // on a dead connection, the first read fails too
 	return c, nil
 }
@@ -33,8 +37,10 @@ func (s patientSocket) Accept() (net.Conn, error) {
 // connection gives up on a client that stalls. It embeds only net.Conn, because TCPConn.ReadFrom would go around Write.
 type connection struct {
 	net.Conn
-	tcp   *net.TCPConn
-	pause time.Duration
+	tcp    *net.TCPConn
+	reader *deadlineReader
+	writer io.Writer
+	pause  time.Duration
 
 	// ownWriteDeadline is set while the connection's user has a deadline in place of ours.
 	ownWriteDeadline atomic.Bool
@@ -64,12 +70,12 @@ func (c *connection) awaitBody() { c.inBody.Store(true) }
 
 func (c *connection) Read(p []byte) (int, error) {
 	if !c.inBody.Load() {
-		return c.tcp.Read(p)
+		return c.reader.Read(p)
 	}
 	if err := c.renewBodyDeadline(); err != nil {
 		return 0, err
 	}
-	n, err := c.tcp.Read(p)
+	n, err := c.reader.Read(p)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		c.bodyMu.Lock()
 		defer c.bodyMu.Unlock()
@@ -81,14 +87,13 @@ func (c *connection) Read(p []byte) (int, error) {
 func (c *connection) renewBodyDeadline() error {
 	c.bodyMu.Lock()
 	defer c.bodyMu.Unlock()
-	switch {
-	case c.bodyCut:
+	if c.bodyCut {
 		return &net.OpError{Op: "read", Net: "tcp", Err: os.ErrDeadlineExceeded}
-	case c.inBody.Load():
-		return c.tcp.SetReadDeadline(time.Now().Add(c.pause))
-	default:
-		return nil
 	}
+	if c.inBody.Load() {
+		c.reader.setDeadline(time.Now().Add(c.pause))
+	}
+	return nil
 }
 
 func (c *connection) SetReadDeadline(deadline time.Time) error {
@@ -99,13 +104,14 @@ func (c *connection) SetReadDeadline(deadline time.Time) error {
 		c.bodyCut = c.bodyCut || !deadline.IsZero() && time.Until(deadline) <= 0
 		c.inBody.Store(c.bodyCut)
 	}
-	return c.tcp.SetReadDeadline(deadline)
+	c.reader.setDeadline(deadline)
+	return nil
 }
 
 // Write leaves the deadline alone until it expires, so a busy connection moves a timer only a few times a minute.
 func (c *connection) Write(p []byte) (written int, err error) {
 	for idleLooks := 0; ; idleLooks++ {
-		n, err := c.tcp.Write(p[written:])
+		n, err := c.writer.Write(p[written:])
 		written += n
 		if err == nil || !errors.Is(err, os.ErrDeadlineExceeded) || c.ownWriteDeadline.Load() {
 			return written, err

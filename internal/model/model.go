@@ -30,6 +30,8 @@ type Page[T any] struct {
 	Paging
 	Items []T
 	Total int
+	// More says that the list goes on beyond Total, where counting stopped.
+	More bool
 }
 
 // Pages is the number of pages in the whole list, at least 1.

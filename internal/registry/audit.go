@@ -35,7 +35,7 @@ func (r *Registry) AuditLog(ctx context.Context, filter AuditFilter) (model.Page
 		query = query.Where("created_at >= ?", filter.Since.UTC())
 	}
 	entries, err := pagedSearch[model.AuditEntry](query, filter.Search, true, filter.Paging)
-	records := model.Page[model.AuditRecord]{Paging: entries.Paging, Total: entries.Total, Items: make([]model.AuditRecord, len(entries.Items))}
+	records := model.Page[model.AuditRecord]{Paging: entries.Paging, Total: entries.Total, More: entries.More, Items: make([]model.AuditRecord, len(entries.Items))}
 	for i := 0; i < len(entries.Items) && err == nil; i++ {
 		records.Items[i], err = s.auditRecord(entries.Items[i])
 	}

@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -121,23 +122,36 @@ func (s store) accountRecords(ids []model.ID) ([]directory.AccountRecord, error)
 // applicationRecords reads the given applications, or all of them for nil.
 // Rows are scanned by hand because start-up reads every one.
 func (s store) applicationRecords(ids []model.ID) ([]*directory.Application, error) {
-	var applications []*directory.Application
-	byID := map[model.ID]*directory.Application{}
+	var applications applicationsByID
 	query := among(s.sql.Table("applications"), "id", ids).Order("id")
 	err := scan(query.Select("id, service_id, account_id, plan_id, app_id, state, redirect_url"), func(row *sql.Rows) error {
 		a := &directory.Application{}
 		err := row.Scan((*int64)(&a.ID), (*int64)(&a.ServiceID), (*int64)(&a.AccountID), (*int64)(&a.PlanID),
 			&a.AppID, (*string)(&a.State), &a.RedirectURL)
-		applications, byID[a.ID] = append(applications, a), a
+		if a.State == model.ApplicationLive {
+			a.State = model.ApplicationLive // one string for all, which is always in the processor's cache
+		}
+		applications = append(applications, a)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return applications, errors.Join(s.attachKeys(byID, ids), s.attachReferrerFilters(byID, ids))
+	return applications, errors.Join(s.attachKeys(applications, ids), s.attachReferrerFilters(applications, ids))
 }
 
-func (s store) attachKeys(applications map[model.ID]*directory.Application, ids []model.ID) error {
+// applicationsByID is in order of ID.
+type applicationsByID []*directory.Application
+
+func (list applicationsByID) find(id model.ID) (*directory.Application, error) {
+	i, found := slices.BinarySearchFunc(list, id, func(a *directory.Application, id model.ID) int { return cmp.Compare(a.ID, id) })
+	if !found {
+		return nil, fmt.Errorf("application %d is gone, and its keys or filters are not", id)
+	}
+	return list[i], nil
+}
+
+func (s store) attachKeys(applications applicationsByID, ids []model.ID) error {
 	query := among(s.sql.Table("keys"), "application_id", ids).Order("id")
 	const columns = "application_id, id, digest, CASE WHEN kind = 'app_key' THEN sealed END, expires_at, replaced_at IS NOT NULL, revoked"
 	return scan(query.Select(columns), func(row *sql.Rows) error {
@@ -155,12 +169,15 @@ func (s store) attachKeys(applications map[model.ID]*directory.Application, ids 
 			return fmt.Errorf("key %d has a damaged digest", key.ID)
 		}
 		key.Digest = vault.Digest(digest)
-		applications[owner].Keys = append(applications[owner].Keys, key)
-		return nil
+		application, err := applications.find(owner)
+		if err == nil {
+			application.AddKey(key)
+		}
+		return err
 	})
 }
 
-func (s store) attachReferrerFilters(applications map[model.ID]*directory.Application, ids []model.ID) error {
+func (s store) attachReferrerFilters(applications applicationsByID, ids []model.ID) error {
 	query := among(s.sql.Table("referrer_filters"), "application_id", ids).Order("id")
 	return scan(query.Select("application_id, value"), func(row *sql.Rows) error {
 		var owner model.ID
@@ -168,8 +185,11 @@ func (s store) attachReferrerFilters(applications map[model.ID]*directory.Applic
 		if err := row.Scan((*int64)(&owner), &value); err != nil {
 			return err
 		}
-		applications[owner].ReferrerFilters = append(applications[owner].ReferrerFilters, value)
-		return nil
+		application, err := applications.find(owner)
+		if err == nil {
+			application.ReferrerFilters = append(application.ReferrerFilters, value)
+		}
+		return err
 	})
 }
 

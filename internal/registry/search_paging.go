@@ -9,7 +9,7 @@ import (
 	"gatehouse/internal/model"
 )
 
-// searchLookahead is how many matches beyond the page are fetched in the hope of reaching the last.
+// searchLookahead is how many matches beyond the page are counted. Counting all would read every row for the commonest words.
 const searchLookahead = 1000
 
 // pagedSearch is database.Paged in order of ID. If text is searched for, the query has to read every row, so it is run
@@ -23,7 +23,7 @@ func pagedSearch[T any](query *gorm.DB, search string, newestFirst bool, paging 
 	page, skipped := model.Page[T]{Paging: paging}, (paging.Number-1)*paging.Size
 	query = query.Session(&gorm.Session{})
 	var ids []model.ID
-	err := query.Model(new(T)).Order(order).Offset(skipped).Limit(paging.Size+searchLookahead).Pluck("id", &ids).Error
+	err := query.Model(new(T)).Order(order).Offset(skipped).Limit(paging.Size+searchLookahead+1).Pluck("id", &ids).Error
 	if err != nil {
 		return page, err
 	}
@@ -33,17 +33,8 @@ func pagedSearch[T any](query *gorm.DB, search string, newestFirst bool, paging 
 		}
 		return page, err
 	}
-	var further int
-	if len(ids) == paging.Size+searchLookahead {
-		beyond := "id > ?"
-		if newestFirst {
-			beyond = "id < ?"
-		}
-		if further, err = count[T](query.Where(beyond, ids[len(ids)-1])); err != nil {
-			return page, err
-		}
-	}
-	page.Total = skipped + len(ids) + further
+	counted := min(len(ids), paging.Size+searchLookahead)
+	page.Total, page.More = skipped+counted, counted < len(ids)
 	shown := query.Session(&gorm.Session{NewDB: true}).Where("id IN ?", ids[:min(len(ids), paging.Size)])
 	page.Items, err = all[T](shown.Order(order).Scopes(scopes...))
 	return page, err

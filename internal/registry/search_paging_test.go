@@ -36,7 +36,10 @@ func TestASearchIsPagedAsAnyListIs(t *testing.T) {
 				if err := firstError(wantErr, err); err != nil {
 					t.Fatal(err)
 				}
-				if got.Total != want.Total || got.Paging != want.Paging || len(got.Items)+len(want.Items) > 0 && !reflect.DeepEqual(got.Items, want.Items) {
+				if counted := max(number, 1)*size + searchLookahead; want.Total > counted {
+					want.Total, want.More = counted, true
+				}
+				if got.Total != want.Total || got.More != want.More || got.Paging != want.Paging || len(got.Items)+len(want.Items) > 0 && !reflect.DeepEqual(got.Items, want.Items) {
 					t.Errorf("%q, page %d, newest first %t: got %+v, want %+v", search, number, newestFirst, got, want)
 				}
 			}

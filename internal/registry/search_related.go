@@ -8,7 +8,7 @@ import (
 )
 
 // mostListed is how many matches in another table are worth naming in a query.
-const mostListed = 500
+const mostListed = 2000
 
 // related is the condition that a column equals the key of one of the matches in another table.
 // A few matches are listed. With many, looking at each row's own is quicker than gathering them all.

@@ -14,6 +14,14 @@ const batchFormat = 1
 type batch struct {
 	counters []savedCounter
 	sheets   []savedSheet
+	// The sheets' tallies and keys are slices of these.
+	tallySpace []tally
+	keySpace   []keyUse
+}
+
+// emptied is an empty batch in b's memory.
+func (b batch) emptied() batch {
+	return batch{b.counters[:0], b.sheets[:0], b.tallySpace[:0], b.keySpace[:0]}
 }
 
 func (b batch) size() int { return max(len(b.counters), len(b.sheets)) }

@@ -9,14 +9,22 @@ import (
 
 // Memory is the Counters of a single process.
 type Memory struct {
-	meters *shelf[meter]
+	meters *shelf[shelvedMeter]
 }
 
 // meter is one application's counters. There are few, so a scan beats a map.
 type meter []counter
 
+// shelvedMeter has room beside it for the one counter that most applications need.
+type shelvedMeter struct {
+	meter
+	space [1]counter
+}
+
 // NewMemory makes counters that all stand at zero.
-func NewMemory() *Memory { return &Memory{meters: newShelf[meter]()} }
+func NewMemory() *Memory {
+	return &Memory{meters: newShelf(func(m *shelvedMeter) { m.meter = m.space[:0] })}
+}
 
 // Apply holds only the application's own lock, and never fails.
 func (m *Memory) Apply(_ context.Context, charge Charge, current []int64) (int, error) {
@@ -73,19 +81,17 @@ type savedCounter struct {
 	counter
 }
 
-func (m *Memory) takeUnsaved() []savedCounter {
-	var unsaved []savedCounter
-	m.meters.drain(func(id model.ID, counters *meter) {
-		for i := range *counters {
-			if c := &(*counters)[i]; c.unsaved {
+func (m *Memory) takeUnsaved(b *batch) {
+	m.meters.drain(func(id model.ID, counters *shelvedMeter) {
+		for i := range counters.meter {
+			if c := &counters.meter[i]; c.unsaved {
 				c.unsaved = false
 				saved := savedCounter{id, *c}
 				saved.ahead = slices.Clone(c.ahead)
-				unsaved = append(unsaved, saved)
+				b.counters = append(b.counters, saved)
 			}
 		}
 	})
-	return unsaved
 }
 
 // putBack marks counters whose write failed, so that the next write has their latest counts.

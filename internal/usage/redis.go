@@ -56,7 +56,7 @@ func (s *Store) Share(ctx context.Context, options RedisOptions) (*Redis, error)
 	if err != nil {
 		return nil, err
 	}
-	r := &Redis{options: options, client: client, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: newShelf[gathered]()}
+	r := &Redis{options: options, client: client, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: newShelf(func(*gathered) {})}
 	if first, err := r.connect(ctx); err != nil {
 		r.logOutage(err)
 	} else {

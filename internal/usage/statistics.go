@@ -34,7 +34,7 @@ type Series struct {
 
 // Statistics gathers, by the hour, what has been counted since the last write.
 type Statistics struct {
-	sheets *shelf[sheet]
+	sheets *shelf[shelvedSheet]
 }
 
 // sheet is one application's share of that.
@@ -46,6 +46,13 @@ type sheet struct {
 	firstUnsaved bool
 	// keys has the latest use of each key in use.
 	keys []keyUse
+}
+
+// shelvedSheet has room beside it for what a call brings: a metric, a status and a key.
+type shelvedSheet struct {
+	sheet
+	tallySpace [2]tally
+	keySpace   [1]keyUse
 }
 
 // keyUse is kept to the minute, so that a busy key costs one write a minute.
@@ -61,7 +68,9 @@ type tally struct {
 }
 
 // NewStatistics makes empty statistics.
-func NewStatistics() *Statistics { return &Statistics{sheets: newShelf[sheet]()} }
+func NewStatistics() *Statistics {
+	return &Statistics{sheets: newShelf(func(s *shelvedSheet) { s.tallies, s.keys = s.tallySpace[:0], s.keySpace[:0] })}
+}
 
 // AddUsage notes a charge that has been counted.
 func (s *Statistics) AddUsage(charge *Charge) {
@@ -95,9 +104,6 @@ func (s *Statistics) AddOne(serviceID, applicationID model.ID, series Series, at
 func hourOf(unix int64) int64 { return unix / secondsPerHour * secondsPerHour }
 
 func (s *sheet) add(more tally) {
-	if s.tallies == nil {
-		s.tallies = make([]tally, 0, 2) // a call brings a metric and a status
-	}
 	for i := range s.tallies {
 		if t := &s.tallies[i]; t.Series == more.Series && t.hour == more.hour {
 			t.value = Sum(t.value, more.value)
@@ -139,20 +145,20 @@ type savedSheet struct {
 	sheet
 }
 
-func (s *Statistics) takeUnsaved() []savedSheet {
-	var unsaved []savedSheet
-	s.sheets.drain(func(id model.ID, sheet *sheet) {
-		saved := savedSheet{id, *sheet}
-		saved.keys = nil
-		for i, use := range sheet.keys {
+func (s *Statistics) takeUnsaved(b *batch) {
+	s.sheets.drain(func(id model.ID, shelved *shelvedSheet) {
+		firstTally, firstKey := len(b.tallySpace), len(b.keySpace)
+		b.tallySpace = append(b.tallySpace, shelved.tallies...)
+		for i, use := range shelved.keys {
 			if use.unsaved {
-				saved.keys, sheet.keys[i].unsaved = append(saved.keys, use), false
+				b.keySpace, shelved.keys[i].unsaved = append(b.keySpace, use), false
 			}
 		}
-		unsaved = append(unsaved, saved)
-		sheet.tallies, sheet.firstUnsaved = nil, false
+		saved := savedSheet{id, shelved.sheet}
+		saved.tallies, saved.keys = b.tallySpace[firstTally:], b.keySpace[firstKey:]
+		b.sheets = append(b.sheets, saved)
+		shelved.tallies, shelved.firstUnsaved = shelved.tallySpace[:0], false
 	})
-	return unsaved
 }
 
 // putBack returns sheets whose write failed.

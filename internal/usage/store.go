@@ -27,6 +27,8 @@ type Store struct {
 
 	writing sync.Mutex
 	journal journalState
+	// spare is the last write, whose memory the next one uses.
+	spare   batch
 	folding sync.Mutex
 }
 
@@ -46,8 +48,11 @@ func Open(ctx context.Context, db *database.DB) (*Store, error) {
 func (s *Store) Flush(ctx context.Context) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	b := batch{s.Counters.takeUnsaved(), s.Statistics.takeUnsaved()}
-	if b.size() == 0 {
+	b := s.spare.emptied()
+	s.Counters.takeUnsaved(&b)
+	s.Statistics.takeUnsaved(&b)
+	if s.spare = b; b.size() == 0 {
+		s.spare = batch{}
 		return nil
 	}
 	direct := b.size() <= directSize && !s.journal.inUse

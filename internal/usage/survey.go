@@ -24,13 +24,9 @@ func (r Reading) Count(metricID model.ID, period model.Period) int64 {
 }
 
 // Applications tells how many applications have counters.
-func (m *Memory) Applications() int { return m.meters.slots.Size() }
+func (m *Memory) Applications() int { return int(m.meters.inUse.Load()) }
 
 // Survey visits every application that has counters, holding only that one's lock.
 func (m *Memory) Survey(now time.Time, visit func(model.ID, Reading)) {
-	for id, slot := range m.meters.slots.All() {
-		slot.Lock()
-		visit(id, Reading{slot.value, minuteOf(now)})
-		slot.Unlock()
-	}
+	m.meters.each(func(id model.ID, shelved *shelvedMeter) { visit(id, Reading{shelved.meter, minuteOf(now)}) })
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -24,12 +25,15 @@ var (
 )
 
 // Parse reads a query string or form body. Only & separates, and the last of a repeated name wins.
-func Parse(encoded string) (Value, error) {
+func Parse(encoded string) (Value, error) { return ParseInto(nil, encoded) }
+
+// ParseInto is Parse with the top entries in space, as far as it has room.
+func ParseInto(space []Value, encoded string) (Value, error) {
 	count := strings.Count(encoded, "&") + 1
 	if count > MaxCount {
 		return Value{}, tooMany(count)
 	}
-	root := Value{Kind: Map, Children: make([]Value, 0, min(count, indexFrom))}
+	root := Value{Kind: Map, Children: slices.Grow(space[:0], min(count, indexFrom))}
 	for entry := range strings.SplitSeq(encoded, "&") {
 		rawName, rawText, hasText := strings.Cut(entry, "=")
 		name, nameErr := unescape(rawName)

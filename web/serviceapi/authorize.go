@@ -28,17 +28,30 @@ type check struct {
 	// redirectName is the parameter that the redirect came in.
 	redirectName string
 	appKeys      []string
+
+	// Room for the usual call, which saves allocating it.
+	parameterSpace [6]params.Value
+	usageSpace     [2]authrep.Usage
 }
 
 func (a *api) authorize(c echo.Context, endpoint endpoint) {
-	var call check
+	call, _ := a.checks.Get().(*check)
+	if call == nil {
+		call = new(check)
+	}
+	a.answer(c, call, endpoint)
+	*call = check{}
+	a.checks.Put(call)
+}
+
+func (a *api) answer(c echo.Context, call *check, endpoint endpoint) {
 	problem := call.parse(c.Request())
 	if problem == nil {
-		problem = a.prepare(&call, endpoint)
+		problem = a.prepare(call, endpoint)
 	}
 	if problem == nil {
 		call.verdict = a.Engine.Decide(c.Request().Context(), &call.request)
-		problem = a.verdictFault(&call)
+		problem = a.verdictFault(call)
 	}
 	if problem == nil && !call.options.noBody && (endpoint.oauth || call.options.listAppKeys) {
 		var err error
@@ -47,7 +60,7 @@ func (a *api) authorize(c echo.Context, endpoint endpoint) {
 		}
 	}
 	if call.verdict.Reason != "" {
-		a.noteRefusal(c, &call, cmp.Or(problem, &fault{status: http.StatusConflict}).status)
+		a.noteRefusal(c, call, cmp.Or(problem, &fault{status: http.StatusConflict}).status)
 	}
 	if problem != nil {
 		problem.send(c, call.options.noBody)
@@ -59,11 +72,11 @@ func (a *api) authorize(c echo.Context, endpoint endpoint) {
 	call.sendStatus(c)
 }
 
-func parseQuery(r *http.Request) (params.Value, *fault) {
+func parseQuery(r *http.Request, space []params.Value) (params.Value, *fault) {
 	if len(r.URL.RawQuery) > maxQuery {
 		return params.Value{}, &fault{status: http.StatusBadRequest}
 	}
-	parameters, err := params.Parse(r.URL.RawQuery)
+	parameters, err := params.ParseInto(space, r.URL.RawQuery)
 	if err != nil {
 		return parameters, badRequest(err)
 	}
@@ -71,7 +84,7 @@ func parseQuery(r *http.Request) (params.Value, *fault) {
 }
 
 func (call *check) parse(r *http.Request) (problem *fault) {
-	if call.parameters, problem = parseQuery(r); problem != nil {
+	if call.parameters, problem = parseQuery(r, call.parameterSpace[:]); problem != nil {
 		return problem
 	}
 	if !call.parameters.ValidUTF8() {
@@ -121,7 +134,7 @@ func (a *api) prepare(call *check, endpoint endpoint) *fault {
 		Credentials: model.Credentials{UserKey: present(p.Get("user_key")), AppID: present(p.Get("app_id")), AppKey: appKey.Text},
 		AppKeySent:  appKey.Kind == params.Text,
 		OAuth:       endpoint.oauth,
-		Usage:       readUsage(usage),
+		Usage:       readUsage(call.usageSpace[:0], usage),
 		Flat:        call.options.flatUsage,
 		Count:       endpoint.counts,
 	}

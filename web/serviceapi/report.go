@@ -51,7 +51,7 @@ func (a *api) report(c echo.Context) {
 
 // readBatch makes the checks that refuse a whole batch, in 3scale's order.
 func (a *api) readBatch(r *http.Request, b *batch) (problem *fault) {
-	if b.parameters, problem = parseQuery(r); problem != nil {
+	if b.parameters, problem = parseQuery(r, nil); problem != nil {
 		return problem
 	}
 	body, err := params.ParseBody(r)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"sync"
 
 	"github.com/labstack/echo/v4"
 
@@ -32,6 +33,8 @@ type api struct {
 	Deps
 	// Header values that every answer shares, so that none is allocated per call.
 	contentType, anyOrigin, exposedHeaders []string
+	// checks are zeroed.
+	checks sync.Pool
 }
 
 // Mount adds the API's routes to e.

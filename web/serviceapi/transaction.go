@@ -31,7 +31,7 @@ func (a *api) count(ctx context.Context, b *batch, transaction params.Value) *fa
 	request := authrep.Request{
 		Service:     b.service,
 		Credentials: model.Credentials{UserKey: present(transaction.Get("user_key")), AppID: present(transaction.Get("app_id"))},
-		Usage:       readUsage(usage),
+		Usage:       readUsage(nil, usage),
 		Flat:        b.options.flatUsage,
 	}
 	if request.UserKey != "" && request.AppID != "" {

@@ -10,14 +10,13 @@ import (
 	"gatehouse/web/params"
 )
 
-// readUsage turns usage[metric]=n, or =#n to set, into one entry each. A bad value is marked and
+// readUsage appends an entry for each usage[metric]=n, or =#n to set. A bad value is marked and
 // not refused here, because the engine's denials come first.
-func readUsage(sent params.Value) []authrep.Usage {
-	usage := make([]authrep.Usage, len(sent.Children))
-	for i, entry := range sent.Children {
+func readUsage(usage []authrep.Usage, sent params.Value) []authrep.Usage {
+	for _, entry := range sent.Children {
 		digits, set := strings.CutPrefix(strings.TrimSpace(entry.Text), "#")
 		value, err := strconv.ParseUint(digits, 10, 63)
-		usage[i] = authrep.Usage{Metric: strings.TrimSpace(entry.Name), Value: int64(value), Set: set, Unreadable: err != nil}
+		usage = append(usage, authrep.Usage{Metric: strings.TrimSpace(entry.Name), Value: int64(value), Set: set, Unreadable: err != nil})
 	}
 	return usage
 }

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"net"
 	"os"
+
+	"gatehouse/internal/tcp"
 )
 
 // connection is one HTTP/1.1 connection to an upstream.
@@ -23,11 +25,12 @@ type connection struct {
 func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connection, error) {
 	connecting, cancel := context.WithTimeout(ctx, timeouts.Connect)
 	defer cancel()
-	tcp, err := new(net.Dialer).DialContext(connecting, "tcp", upstream.address)
+	dialed, err := new(net.Dialer).DialContext(connecting, "tcp", upstream.address)
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{socket: socket{TCPConn: tcp.(*net.TCPConn)}}
+	conn := dialed.(*net.TCPConn)
+	c := &connection{socket: socket{TCPConn: conn, direct: tcp.Direct(conn)}}
 	c.stream = &c.socket
 	c.socket.begin(ctx, timeouts)
 	if upstream.tls != nil {

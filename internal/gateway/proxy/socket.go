@@ -3,6 +3,7 @@ package proxy
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"os"
 	"sync/atomic"
@@ -16,6 +17,7 @@ const watchAfter = 40 * time.Millisecond
 // socket is a TCP connection whose reads and writes obey the present call's timeouts and context. TLS sits above it.
 type socket struct {
 	*net.TCPConn
+	direct   io.ReadWriter
 	ctx      context.Context
 	timeouts Timeouts
 	// unwatch is set once the context is being watched.
@@ -59,7 +61,7 @@ func (s *socket) Read(p []byte) (int, error) {
 		s.readUntil(began.Add(wait))
 	}
 	for {
-		n, err := s.TCPConn.Read(p)
+		n, err := s.direct.Read(p)
 		if err == nil || !errors.Is(err, os.ErrDeadlineExceeded) {
 			return n, err
 		}
@@ -91,5 +93,5 @@ func (s *socket) Write(p []byte) (int, error) {
 		s.writeBy = time.Now().Add(timeout + slack)
 		_ = s.SetWriteDeadline(s.writeBy) // as above
 	}
-	return s.TCPConn.Write(p)
+	return s.direct.Write(p)
 }
