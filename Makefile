@@ -8,6 +8,10 @@ LINT_VERSION := v2.15.0
 LINT_DIR := $(shell go env GOPATH)/gatehouse-tools/golangci-lint-$(LINT_VERSION)
 LINT := $(LINT_DIR)/golangci-lint
 NODE_DIR := internal/e2e/node
+# Inlining gains nothing in these packages, and would make them several megabytes larger, on disk and in memory.
+NOT_INLINED := gatehouse/views/... gatehouse/web/admin gatehouse/web/accountapi github.com/redis/rueidis/internal/cmds \
+	github.com/jackc/pgx/v5/pgtype google.golang.org/protobuf/... github.com/alecthomas/kong
+BUILD_FLAGS := $(NOT_INLINED:%=-gcflags=%=-l) -ldflags "-X main.version=$(VERSION)"
 
 .PHONY: run build test test-tools bench lint generate install
 
@@ -15,7 +19,7 @@ run: build
 	@bin/gatehouse serve --demo
 
 build:
-	CGO_ENABLED=1 go build -ldflags "-X main.version=$(VERSION)" -o bin/gatehouse ./cmd/gatehouse
+	CGO_ENABLED=1 go build $(BUILD_FLAGS) -o bin/gatehouse ./cmd/gatehouse
 
 # Property tests draw from a fixed seed; set another to explore.
 test:

@@ -11,7 +11,7 @@ import (
 const ballastSize = 24 << 20
 
 // largeHeapPercent trades a little of the processor for memory where there are many applications.
-const largeHeapPercent = 65
+const largeHeapPercent = 90
 
 // newBallast takes no memory if it is made first, from pages that were never touched. Whoever tunes the collector gets none.
 func newBallast() []byte {

@@ -19,9 +19,9 @@ type Application struct {
 	Keys                             []Key
 	ReferrerFilters                  []string
 
-	accountStopped *atomic.Bool
-	plan           *atomic.Pointer[Plan]
-	keySpace       [1]Key
+	accountLive *atomic.Bool
+	plan        *atomic.Pointer[Plan]
+	keySpace    [1]Key
 }
 
 // AddKey is for building an application. The first key lies beside the rest of it, which saves each call a trip to memory.
@@ -69,7 +69,7 @@ func (a *Application) HasKeys() bool {
 func (a *Application) Plan() *Plan { return a.plan.Load() }
 
 // AccountStopped tells whether the application's account is suspended or rejected.
-func (a *Application) AccountStopped() bool { return a.accountStopped.Load() }
+func (a *Application) AccountStopped() bool { return !a.accountLive.Load() }
 
 // Key finds the key with this digest, or nil.
 func (a *Application) Key(digest vault.Digest) *Key {

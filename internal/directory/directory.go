@@ -23,13 +23,13 @@ type Directory struct {
 	compile      Compile
 	services     *xsync.Map[model.ID, *Service]
 	sites        *xsync.Map[string, *Site]
-	applications *xsync.Map[model.ID, *Application]
+	applications table[atomic.Pointer[Application]]
 	oldest       atomic.Int64
 
 	// Applications point to these cells, so that changing an account or a plan changes one entry.
-	writing  sync.Mutex
-	accounts map[model.ID]*atomic.Bool
-	plans    map[model.ID]*atomic.Pointer[Plan]
+	writing      sync.Mutex
+	accountsLive table[atomic.Bool]
+	plans        map[model.ID]*atomic.Pointer[Plan]
 }
 
 // New makes an empty directory.
@@ -38,8 +38,8 @@ func New(compile Compile) *Directory {
 		compile:      compile,
 		services:     xsync.NewMap[model.ID, *Service](),
 		sites:        xsync.NewMap[string, *Site](),
-		applications: xsync.NewMap[model.ID, *Application](),
-		accounts:     map[model.ID]*atomic.Bool{},
+		applications: newTable[atomic.Pointer[Application]](),
+		accountsLive: newTable[atomic.Bool](),
 		plans:        map[model.ID]*atomic.Pointer[Plan]{},
 	}
 }
@@ -63,6 +63,8 @@ func (d *Directory) DefaultService() *Service {
 
 // Application finds an application by its numeric ID, or nil.
 func (d *Directory) Application(id model.ID) *Application {
-	application, _ := d.applications.Load(id)
-	return application
+	if cell := d.applications.find(id); cell != nil {
+		return cell.Load()
+	}
+	return nil
 }

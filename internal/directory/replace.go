@@ -1,32 +1,29 @@
 package directory
 
 import (
-	"iter"
 	"maps"
+	"slices"
 
 	"gatehouse/internal/model"
 )
 
 // Replace is Apply for an update that holds everything: what it does not name is deleted.
 func (d *Directory) Replace(all Update) {
-	d.writing.Lock()
-	all.DeletedServices = absent(d.services.All(), all.Services, func(s ServiceRecord) model.ID { return s.Service.ID })
-	all.DeletedAccounts = absent(maps.All(d.accounts), all.Accounts, func(a AccountRecord) model.ID { return a.ID })
-	all.DeletedApplications = absent(d.applications.All(), all.Applications, func(a *Application) model.ID { return a.ID })
-	d.writing.Unlock()
+	services, applications := map[model.ID]bool{}, map[model.ID]bool{}
+	for id := range d.services.All() {
+		services[id] = true
+	}
+	for cell := range d.applications.cells() {
+		if known := cell.Load(); known != nil {
+			applications[known.ID] = true
+		}
+	}
+	for _, record := range all.Services {
+		delete(services, record.Service.ID)
+	}
+	for _, application := range all.Applications {
+		delete(applications, application.ID)
+	}
+	all.DeletedServices, all.DeletedApplications = slices.Collect(maps.Keys(services)), slices.Collect(maps.Keys(applications))
 	d.Apply(all)
-}
-
-func absent[V, R any](known iter.Seq2[model.ID, V], records []R, idOf func(R) model.ID) (gone []model.ID) {
-	left := map[model.ID]bool{}
-	for id := range known {
-		left[id] = true
-	}
-	for _, record := range records {
-		delete(left, idOf(record))
-	}
-	for id := range left {
-		gone = append(gone, id)
-	}
-	return gone
 }

@@ -43,14 +43,18 @@ type AccountRecord struct {
 func (d *Directory) Apply(update Update) {
 	d.writing.Lock()
 	defer d.writing.Unlock()
+	applications := map[model.ID]int{}
+	for _, application := range update.Applications {
+		applications[application.ServiceID]++
+	}
 	for _, record := range update.Services {
-		d.putService(record)
+		d.putService(record, applications[record.Service.ID])
 	}
 	for _, account := range update.Accounts {
-		cell(d.accounts, account.ID).Store(account.State.StopsTraffic())
+		d.accountsLive.cell(account.ID).Store(!account.State.StopsTraffic())
 	}
 	for _, id := range update.DeletedApplications {
-		if old, ok := d.applications.LoadAndDelete(id); ok {
+		if old := d.applications.cell(id).Swap(nil); old != nil {
 			d.unindex(old)
 		}
 	}
@@ -58,14 +62,15 @@ func (d *Directory) Apply(update Update) {
 		d.putApplication(application)
 	}
 	for _, id := range update.DeletedAccounts {
-		delete(d.accounts, id)
+		d.accountsLive.cell(id).Store(false)
 	}
 	for _, id := range update.DeletedServices {
 		d.deleteService(id)
 	}
 }
 
-func (d *Directory) putService(record ServiceRecord) {
+// putService makes a new service's index with room for so many applications.
+func (d *Directory) putService(record ServiceRecord, applications int) {
 	service := &Service{
 		Service: record.Service,
 		token:   []byte(record.Token),
@@ -73,9 +78,13 @@ func (d *Directory) putService(record ServiceRecord) {
 	}
 	old := d.Service(service.ID)
 	if old == nil {
+		keys, appIDs := applications, 0
+		if service.AuthMode != model.AuthUserKey {
+			keys, appIDs = 0, applications
+		}
 		old = &Service{
-			byUserKey: xsync.NewMap[vault.Digest, *Application](),
-			byAppID:   xsync.NewMap[string, *Application](),
+			byUserKey: xsync.NewMap[vault.Digest, *Application](xsync.WithPresize(keys)),
+			byAppID:   xsync.NewMap[string, *Application](xsync.WithPresize(appIDs)),
 		}
 	}
 	service.byUserKey, service.byAppID = old.byUserKey, old.byAppID
@@ -127,7 +136,10 @@ func (d *Directory) putPlans(service *Service, record ServiceRecord, metrics map
 		plan.Metrics = append(plan.Metrics, metrics[limit.MetricID])
 	}
 	for id, plan := range plans {
-		cell(d.plans, id).Store(plan)
+		if d.plans[id] == nil {
+			d.plans[id] = new(atomic.Pointer[Plan])
+		}
+		d.plans[id].Store(plan)
 		service.planIDs = append(service.planIDs, id)
 	}
 }
@@ -181,7 +193,7 @@ func (d *Directory) deleteService(id model.ID) {
 // leaves alone is never absent.
 func (d *Directory) putApplication(application *Application) {
 	service := d.Service(application.ServiceID)
-	application.accountStopped = d.accounts[application.AccountID]
+	application.accountLive = d.accountsLive.cell(application.AccountID)
 	application.plan = d.plans[application.PlanID]
 	if service.AuthMode == model.AuthUserKey {
 		for _, key := range application.Keys {
@@ -190,7 +202,7 @@ func (d *Directory) putApplication(application *Application) {
 	} else {
 		service.byAppID.Store(application.AppID, application)
 	}
-	if old, replaced := d.applications.LoadAndStore(application.ID, application); replaced {
+	if old := d.applications.cell(application.ID).Swap(application); old != nil {
 		d.unindex(old)
 	}
 }
@@ -209,11 +221,4 @@ func (d *Directory) unindex(old *Application) {
 			service.byUserKey.Delete(key.Digest)
 		}
 	}
-}
-
-func cell[T atomic.Bool | atomic.Pointer[Plan]](cells map[model.ID]*T, id model.ID) *T {
-	if cells[id] == nil {
-		cells[id] = new(T)
-	}
-	return cells[id]
 }

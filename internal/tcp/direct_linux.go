@@ -11,7 +11,7 @@ import (
 	"unsafe"
 )
 
-// Direct reads and writes as the connection does, deadlines included, and saves about a twentieth of a short call's time.
+// Direct reads and writes as the connection does, deadlines included, and saves about 2% of a short call's time.
 // recv and send go round the kernel's file layer. They cannot block on Go's sockets, so the scheduler is not told of them:
 // it would hand a slow one's processor to another thread.
 func Direct(conn *net.TCPConn) io.ReadWriter {

@@ -3,14 +3,12 @@ package usage
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 	"time"
 
 	"gorm.io/gorm"
 
 	"gatehouse/internal/database"
-	"gatehouse/internal/model"
 )
 
 // Updating a few rows for each of thousands of applications, twice a second, would take most of a core.
@@ -113,60 +111,6 @@ func (s *Store) foldOnce(ctx context.Context) error {
 		return err
 	}
 	return s.applySums(ctx)
-}
-
-// sumJournal adds rows that hold the sum of the plain ones, each application once.
-func (s *Store) sumJournal(ctx context.Context) error {
-	type counterKey struct{ applicationID, metricID model.ID }
-	counters, sheets := map[counterKey]counter{}, map[model.ID]*sheet{}
-	keepLatest := func(c savedCounter) {
-		if key := (counterKey{c.applicationID, c.metricID}); c.version >= counters[key].version {
-			counters[key] = c.counter
-		}
-	}
-	var last, read int64
-	err := eachJournalRow(s.db.Reader.WithContext(ctx).Order("id"), func(row journalRow) error {
-		last, read = row.ID, read+1
-		return decodeBatch(row.Batch, keepLatest, func(more *savedSheet) {
-			total := sheets[more.applicationID]
-			if total == nil {
-				total = &sheet{}
-				sheets[more.applicationID] = total
-			}
-			total.merge(&more.sheet)
-		})
-	})
-	if err != nil || last == 0 {
-		return err
-	}
-	// In order of ID, so that each step touches neighbouring pages.
-	var rows []journalRow
-	keys := slices.SortedFunc(maps.Keys(counters), func(a, b counterKey) int { return cmp.Compare(a.applicationID, b.applicationID) })
-	for step := range slices.Chunk(keys, 4*directSize) {
-		var b batch
-		for _, key := range step {
-			b.counters = append(b.counters, savedCounter{key.applicationID, counters[key]})
-		}
-		rows = append(rows, journalRow{SumsTo: last, Batch: b.encode()})
-	}
-	for step := range slices.Chunk(slices.Sorted(maps.Keys(sheets)), directSize) {
-		var b batch
-		for _, id := range step {
-			b.sheets = append(b.sheets, savedSheet{id, *sheets[id]})
-		}
-		rows = append(rows, journalRow{SumsTo: last, Batch: b.encode()})
-	}
-	return s.transact(ctx, func(tx *gorm.DB) error {
-		// A node can lose its lock with its connection. Then another may have summed the same rows.
-		var untouched int64
-		if err := tx.Model(&journalRow{}).Where("id <= ? AND sums_to = 0", last).Count(&untouched).Error; err != nil || untouched != read {
-			return err
-		}
-		if summed, err := summedTo(tx); err != nil || summed > 0 {
-			return err
-		}
-		return tx.CreateInBatches(rows, 100).Error
-	})
 }
 
 // applySums drops the plain rows that have been summed, then applies and drops each row of the sum.

@@ -1,6 +1,8 @@
 package usage
 
 import (
+	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -15,15 +17,13 @@ const rowBits = 6
 
 // shelf keeps a value per application, each under its own lock, and knows which have changed since the last write.
 type shelf[T any] struct {
-	rows *xsync.Map[model.ID, *row[T]]
+	rows *xsync.Map[model.ID, []slot[T]]
 	// prepare readies a zero value in its place.
 	prepare func(*T)
 	inUse   atomic.Int64
 	// changed is a lock-free stack, linked through the slots.
 	changed atomic.Pointer[slot[T]]
 }
-
-type row[T any] [1 << rowBits]slot[T]
 
 type slot[T any] struct {
 	sync.Mutex
@@ -35,7 +35,7 @@ type slot[T any] struct {
 }
 
 func newShelf[T any](prepare func(*T)) *shelf[T] {
-	return &shelf[T]{rows: xsync.NewMap[model.ID, *row[T]](), prepare: prepare}
+	return &shelf[T]{rows: xsync.NewMap[model.ID, []slot[T]](), prepare: prepare}
 }
 
 // lock gives the application's slot, which the caller must unlock.
@@ -43,7 +43,7 @@ func (s *shelf[T]) lock(id model.ID) *slot[T] {
 	for {
 		found, ok := s.rows.Load(id >> rowBits)
 		if !ok {
-			found, _ = s.rows.LoadOrStore(id>>rowBits, new(row[T]))
+			found, _ = s.rows.LoadOrStore(id>>rowBits, make([]slot[T], 1<<rowBits))
 		}
 		locked := &found[id&(1<<rowBits-1)]
 		if locked.Lock(); locked.dropped {
@@ -84,9 +84,11 @@ func (s *shelf[T]) drain(visit func(model.ID, *T)) {
 	}
 }
 
-// each visits every value under its lock.
+// each visits every value under its lock, in order of ID.
 func (s *shelf[T]) each(visit func(model.ID, *T)) {
-	for _, slots := range s.rows.All() {
+	rows := maps.Collect(s.rows.All())
+	for _, number := range slices.Sorted(maps.Keys(rows)) {
+		slots := rows[number]
 		for i := range slots {
 			current := &slots[i]
 			if current.Lock(); current.used {

@@ -54,7 +54,7 @@ func TestNoCountIsLostToARowBeingDropped(t *testing.T) {
 		}
 	})
 	for i := range model.ID(applications) {
-		s.rows.LoadOrStore(i, new(row[int]))
+		s.rows.LoadOrStore(i, make([]slot[int], 1<<rowBits))
 		add(s, i<<rowBits+1)
 	}
 	close(done)

@@ -163,10 +163,14 @@ func (s *Statistics) takeUnsaved(b *batch) {
 
 // putBack returns sheets whose write failed.
 func (s *Statistics) putBack(unsaved []savedSheet) {
-	for _, saved := range unsaved {
-		locked := s.sheets.lock(saved.applicationID)
-		locked.value.merge(&saved.sheet)
-		s.sheets.markChanged(locked)
-		locked.Unlock()
+	for i := range unsaved {
+		s.restore(&unsaved[i])
 	}
+}
+
+func (s *Statistics) restore(saved *savedSheet) {
+	locked := s.sheets.lock(saved.applicationID)
+	defer locked.Unlock()
+	locked.value.merge(&saved.sheet)
+	s.sheets.markChanged(locked)
 }

@@ -69,6 +69,7 @@ func (a *api) answer(c echo.Context, call *check, endpoint endpoint) {
 	if endpoint.counts {
 		a.Engine.NoteStatus(&call.verdict, loggedStatus(call.parameters))
 	}
+	c.Response().Header()["Date"] = a.dates.header(call.verdict.At)
 	call.sendStatus(c)
 }
 

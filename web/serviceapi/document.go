@@ -7,15 +7,17 @@ import (
 	"unicode/utf8"
 
 	"github.com/labstack/echo/v4"
+
+	"gatehouse/internal/model"
 )
 
 // document is an XML answer being written. encoding/xml would take longer than all the rest of a call.
 type document struct {
 	bytes []byte
-	// times remembers the latest that were formatted: all calls of a minute have the same windows.
-	times [16]struct {
-		at   time.Time
-		text string
+	// windows has the latest that was written of each period: all calls of a minute have the same.
+	windows [model.Eternity]struct {
+		minute int64
+		xml    string
 	}
 }
 
@@ -76,15 +78,16 @@ func (d *document) number(n int64) *document {
 	return d
 }
 
-// time appends a UTC time as 2026-12-20 00:00:00 +0000.
-func (d *document) time(t time.Time) *document {
-	for i := range d.times {
-		if known := &d.times[i]; known.text != "" && known.at.Equal(t) {
-			return d.markup(known.text)
-		}
+// window appends the start and end of the period's window around a time. Eternity has neither.
+func (d *document) window(period model.Period, at time.Time) *document {
+	const layout = "2006-01-02 15:04:05 -0700"
+	if period == model.Eternity {
+		return d
 	}
-	text := t.Format("2006-01-02 15:04:05 -0700")
-	copy(d.times[1:], d.times[:])
-	d.times[0].at, d.times[0].text = t, text
-	return d.markup(text)
+	known := &d.windows[period]
+	if minute := at.Unix() / 60; known.xml == "" || known.minute != minute {
+		known.minute = minute
+		known.xml = "<period_start>" + period.Start(at).Format(layout) + "</period_start><period_end>" + period.End(at).Format(layout) + "</period_end>"
+	}
+	return d.markup(known.xml)
 }

@@ -33,6 +33,7 @@ type api struct {
 	Deps
 	// Header values that every answer shares, so that none is allocated per call.
 	contentType, anyOrigin, exposedHeaders []string
+	dates                                  dates
 	// checks are zeroed.
 	checks sync.Pool
 }

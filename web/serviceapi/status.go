@@ -106,11 +106,7 @@ func writeUsageReports(d *document, verdict *authrep.Verdict) {
 		if report.Current > report.Max {
 			d.markup(` exceeded="true"`)
 		}
-		d.markup(">")
-		if report.Period != model.Eternity {
-			d.markup("<period_start>").time(report.Period.Start(report.At)).markup("</period_start>")
-			d.markup("<period_end>").time(report.ResetsAt()).markup("</period_end>")
-		}
+		d.markup(">").window(report.Period, report.At)
 		d.markup("<max_value>").number(report.Max).markup("</max_value>")
 		d.markup("<current_value>").number(report.Current).markup("</current_value></usage_report>")
 	}
