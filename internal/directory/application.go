@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"crypto/subtle"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -71,10 +70,10 @@ func (a *Application) Plan() *Plan { return a.plan.Load() }
 // AccountStopped tells whether the application's account is suspended or rejected.
 func (a *Application) AccountStopped() bool { return !a.accountLive.Load() }
 
-// Key finds the key with this digest, or nil.
+// Key finds the key with this digest, or nil. A caller cannot compute a digest, so the time that comparing takes tells them nothing.
 func (a *Application) Key(digest vault.Digest) *Key {
 	for i := range a.Keys {
-		if subtle.ConstantTimeCompare(a.Keys[i].Digest[:], digest[:]) == 1 {
+		if a.Keys[i].Digest == digest {
 			return &a.Keys[i]
 		}
 	}

@@ -1,10 +1,13 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"gatehouse/internal/model"
 )
@@ -28,6 +31,10 @@ func (r *Registry) AuditLog(ctx context.Context, filter AuditFilter) (model.Page
 		return model.Page[model.AuditRecord]{}, model.Refuse("A search can have at most %d words and %d bytes.", mostWords, longestSearch)
 	}
 	query := where(where(where(s.sql, "channel", filter.Channel), "subject_kind", filter.SubjectKind), "subject_id", filter.SubjectID)
+	// A word with a digit rules out most rows, which spares looking for the others.
+	slices.SortStableFunc(words, func(a, b string) int {
+		return cmp.Compare(strings.IndexFunc(b, unicode.IsDigit), strings.IndexFunc(a, unicode.IsDigit))
+	})
 	for _, word := range words {
 		query = query.Where(`search_text LIKE ? ESCAPE '\'`, containing(word))
 	}

@@ -47,7 +47,7 @@ func main() {
 	flag.StringVar(&b.binary, "binary", "bin/gatehouse", "the Gatehouse to measure")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many rounds each median is taken from")
 	flag.IntVar(&b.seconds, "seconds", 3, "the length of each load in a round")
-	flag.IntVar(&b.sustain, "sustain", 65, "seconds of unbroken load on many applications")
+	flag.IntVar(&b.sustain, "sustain", 125, "seconds of unbroken load on many applications")
 	flag.IntVar(&b.many, "applications", 100_000, "how many applications scale has; million has ten times as many")
 	flag.BoolVar(&b.verbose, "v", false, "print every round and every page")
 	limit := flag.Duration("timeout", 15*time.Minute, "when to give up")
