@@ -27,6 +27,7 @@ type commands struct {
 	Backup        backupCommand        `cmd:"" help:"Copy the database to a file, even while it is being served."`
 	Restore       restoreCommand       `cmd:"" help:"Bring a backup back."`
 	Copy          copyCommand          `cmd:"" help:"Copy a stopped SQLite installation into an empty PostgreSQL database."`
+	Import        importCommand        `cmd:"" help:"Move in from a live 3scale, so that every credential goes on working."`
 	ResetPassword resetPasswordCommand `cmd:"" help:"Give an admin or a developer a new password."`
 	Version       versionCommand       `cmd:"" help:"Print the version."`
 }

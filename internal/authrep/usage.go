@@ -15,7 +15,7 @@ type Usage struct {
 	Unreadable bool
 }
 
-// expand turns usage into one amount per metric, with each method's usage on its parent too.
+// expand turns usage into one amount per metric, with each method's usage on its ancestors too.
 // On a fault it gives the reason and the index of the entry.
 func expand(request *Request) (amounts []usage.Amount, reason model.Reason, bad int) {
 	if len(request.Usage) == 0 {
@@ -31,8 +31,8 @@ func expand(request *Request) (amounts []usage.Amount, reason model.Reason, bad 
 			return nil, model.MetricUnknown, i
 		}
 		amounts = merge(amounts, metric.ID, entry)
-		if metric.Parent != nil && !request.Flat {
-			amounts = merge(amounts, metric.Parent.ID, entry)
+		for parent := metric.Parent; parent != nil && !request.Flat; parent = parent.Parent {
+			amounts = merge(amounts, parent.ID, entry)
 		}
 	}
 	return amounts, "", 0

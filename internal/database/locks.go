@@ -29,6 +29,15 @@ const transactionTime = 30 * time.Second
 // Write runs a transaction while no other that began here does, on any node. It cannot be cancelled,
 // which would leave it unknown whether the commit happened.
 func (db *DB) Write(ctx context.Context, do func(*gorm.DB) error) error {
+	return db.write(ctx, transactionTime, do)
+}
+
+// WriteAtLength is Write for work that can take many minutes. Every other write waits, or fails, meanwhile.
+func (db *DB) WriteAtLength(ctx context.Context, do func(*gorm.DB) error) error {
+	return db.write(ctx, 24*time.Hour, do)
+}
+
+func (db *DB) write(ctx context.Context, limit time.Duration, do func(*gorm.DB) error) error {
 	ctx = context.WithoutCancel(ctx)
 	if !db.Shared() {
 		return db.Writer.WithContext(ctx).Transaction(do)
@@ -36,7 +45,7 @@ func (db *DB) Write(ctx context.Context, do func(*gorm.DB) error) error {
 	if err := db.Reachable(); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, transactionTime)
+	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	err := db.Writer.WithContext(ctx).Transaction(func(tx *gorm.DB) error {
 		if err := tx.Exec("SELECT pg_advisory_xact_lock(?)", writing).Error; err != nil {

@@ -135,8 +135,11 @@ func (v *Invalid) word(field string, value *string) {
 	}
 }
 
+// ValidErrorStatus tells whether one of the four errors can have the status.
+func ValidErrorStatus(status int) bool { return status >= 200 && status <= 599 }
+
 func (v *Invalid) errorReply(reply NamedReply) {
-	if reply.Status < 200 || reply.Status > 599 {
+	if !ValidErrorStatus(reply.Status) {
 		v.Add("error_status_"+reply.Name, "must be from 200 to 599")
 	}
 	v.requiredLine("error_headers_"+reply.Name, &reply.ContentType)

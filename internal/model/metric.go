@@ -5,7 +5,8 @@ import "time"
 // Hits is the system name of the metric that every service has, and the parent of all its methods.
 const Hits = "hits"
 
-// Metric is something that calls use up. One with a parent is a method: its usage counts on Hits too.
+// Metric is something that calls use up. One with a parent is a method: its usage counts on every ancestor too.
+// The parent is Hits, or after an import the hits of what was a backend in 3scale.
 type Metric struct {
 	ID         ID
 	ServiceID  ID
@@ -18,6 +19,11 @@ type Metric struct {
 // MetricSettings are the parts of a metric that can be edited.
 type MetricSettings struct {
 	FriendlyName, Unit, Description string
+}
+
+// HitsSettings are those of a new service's Hits.
+func HitsSettings() MetricSettings {
+	return MetricSettings{FriendlyName: "Hits", Unit: "hit", Description: "Number of API hits"}
 }
 
 // IsMethod tells whether the metric counts on Hits too.

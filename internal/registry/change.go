@@ -38,6 +38,10 @@ func (r *Registry) read(ctx context.Context) store {
 
 // change commits what do does with the sync jobs that follow from it, then updates the directory.
 func (r *Registry) change(ctx context.Context, do func(*change) error) error {
+	return r.changeWith(ctx, r.db.Write, do)
+}
+
+func (r *Registry) changeWith(ctx context.Context, write func(context.Context, func(*gorm.DB) error) error, do func(*change) error) error {
 	if err := Permit(ctx); err != nil {
 		return err
 	}
@@ -52,7 +56,7 @@ func (r *Registry) change(ctx context.Context, do func(*change) error) error {
 	var update directory.Update
 	var position logPosition
 	c := &change{actor: actorOf(ctx)}
-	err := r.db.Write(ctx, func(tx *gorm.DB) error {
+	err := write(ctx, func(tx *gorm.DB) error {
 		c.store = store{r, tx}
 		// The directory must have other nodes' changes before one that builds on them.
 		err := c.catchUp()

@@ -51,13 +51,7 @@ func (r *Registry) Restore(ctx context.Context, serviceID model.ID, version int)
 		if err != nil {
 			return err
 		}
-		if err := c.restoreRules(earlier); err != nil {
-			return err
-		}
-		if err := c.editDraft(serviceID, func(draft *model.Integration) error {
-			*draft = earlier.Config.Integration
-			return nil
-		}); err != nil {
+		if err := c.replaceDraft(earlier); err != nil {
 			return err
 		}
 		if err := c.serviceChanged(serviceID, "restored version %d", earlier.Version); err != nil {
@@ -67,7 +61,8 @@ func (r *Registry) Restore(ctx context.Context, serviceID model.ID, version int)
 	})
 }
 
-func (c *change) restoreRules(earlier model.Deployment) error {
+// replaceDraft makes a version the draft, mapping rules included.
+func (c *change) replaceDraft(earlier model.Deployment) error {
 	metrics, err := c.metricsOfVersion(earlier)
 	if err != nil {
 		return err
@@ -84,7 +79,10 @@ func (c *change) restoreRules(earlier model.Deployment) error {
 			return err
 		}
 	}
-	return nil
+	return c.editDraft(earlier.ServiceID, func(draft *model.Integration) error {
+		*draft = earlier.Config.Integration
+		return nil
+	})
 }
 
 // metricsOfVersion gives the service's metric IDs by system name, provided the version's rules name no other.

@@ -95,11 +95,12 @@ func (r *Registry) DeleteMetric(ctx context.Context, serviceID, id model.ID) err
 			return model.Refuse("The metric hits can't be deleted: every service has it.")
 		}
 		deployments, err := c.deploymentsInForce(serviceID)
-		if err != nil {
+		var going []string
+		if err := firstError(err, c.sql.Model(&model.Metric{}).Where("id = ? OR parent_id = ?", id, id).Pluck("system_name", &going).Error); err != nil {
 			return err
 		}
 		for _, d := range deployments {
-			if slices.ContainsFunc(d.Config.Rules, func(rule model.Rule) bool { return rule.Metric == metric.SystemName }) {
+			if slices.ContainsFunc(d.Config.Rules, func(rule model.Rule) bool { return slices.Contains(going, rule.Metric) }) {
 				return model.Refuse("%s can't be deleted while %s counts on it. Delete its mapping rules and deploy that first.",
 					metric.FriendlyName, d.Environment)
 			}

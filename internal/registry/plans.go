@@ -67,14 +67,20 @@ func (r *Registry) SetDefaultPlan(ctx context.Context, serviceID, id model.ID, i
 		if err != nil {
 			return plan, err
 		}
-		if plan.IsDefault = isDefault; isDefault {
-			if err := c.sql.Model(&model.Plan{}).Where("service_id = ? AND is_default", serviceID).Update("is_default", false).Error; err != nil {
-				return plan, err
-			}
+		if err := c.makeDefault(&plan, isDefault); err != nil {
+			return plan, err
 		}
 		err = c.savePlan(&model.Invalid{}, &plan, "changed")
 		return plan, err
 	})
+}
+
+// makeDefault leaves the plan itself to be saved.
+func (c *change) makeDefault(plan *model.Plan, isDefault bool) error {
+	if plan.IsDefault = isDefault; !isDefault {
+		return nil
+	}
+	return c.sql.Model(&model.Plan{}).Where("service_id = ? AND is_default", plan.ServiceID).Update("is_default", false).Error
 }
 
 func (c *change) savePlan(v *model.Invalid, plan *model.Plan, verb string) error {

@@ -10,20 +10,24 @@ import (
 // AddReferrerFilter lets an application's calls come from another host.
 func (r *Registry) AddReferrerFilter(ctx context.Context, applicationID model.ID, value string) (model.Application, error) {
 	return r.changeApplication(ctx, applicationID, model.ManageApplications, func(c *change, app *model.Application) (string, error) {
-		if err := model.ValidateReferrerFilter(&value); err != nil {
-			return "", err
-		}
-		if slices.ContainsFunc(app.ReferrerFilters, func(filter model.ReferrerFilter) bool { return filter.Value == value }) {
-			return "", model.NewInvalid("referrer_filter", model.Taken)
-		}
-		if len(app.ReferrerFilters) >= model.MaxReferrerFilters {
-			return "", model.NewInvalid(model.Base, model.LimitReached)
-		}
-		filter := model.ReferrerFilter{ApplicationID: app.ID, Value: value}
-		err := c.save(&filter)
-		app.ReferrerFilters = append(app.ReferrerFilters, filter)
-		return "added the referrer filter " + value, err
+		return c.addReferrerFilter(app, value)
 	})
+}
+
+func (c *change) addReferrerFilter(app *model.Application, value string) (action string, err error) {
+	if err := model.ValidateReferrerFilter(&value); err != nil {
+		return "", err
+	}
+	if slices.ContainsFunc(app.ReferrerFilters, func(filter model.ReferrerFilter) bool { return filter.Value == value }) {
+		return "", model.NewInvalid("referrer_filter", model.Taken)
+	}
+	if len(app.ReferrerFilters) >= model.MaxReferrerFilters {
+		return "", model.NewInvalid(model.Base, model.LimitReached)
+	}
+	filter := model.ReferrerFilter{ApplicationID: app.ID, Value: value}
+	err = c.save(&filter)
+	app.ReferrerFilters = append(app.ReferrerFilters, filter)
+	return "added the referrer filter " + value, err
 }
 
 // DeleteReferrerFilter removes a filter. An application without any takes calls from anywhere.

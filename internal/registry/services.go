@@ -62,11 +62,7 @@ func (r *Registry) CreateService(ctx context.Context, chosenSystemName string, s
 }
 
 func (c *change) furnishService(service model.Service) error {
-	hits := model.Metric{
-		ServiceID:      service.ID,
-		SystemName:     model.Hits,
-		MetricSettings: model.MetricSettings{FriendlyName: "Hits", Unit: "hit", Description: "Number of API hits"},
-	}
+	hits := model.Metric{ServiceID: service.ID, SystemName: model.Hits, MetricSettings: model.HitsSettings()}
 	if err := c.save(&hits); err != nil {
 		return err
 	}
@@ -79,35 +75,37 @@ func (c *change) furnishService(service model.Service) error {
 
 // UpdateService edits a service's settings. Requiring referrer filters adds their policy to the draft.
 func (r *Registry) UpdateService(ctx context.Context, id model.ID, edit func(*model.ServiceSettings)) (model.Service, error) {
-	return changed(ctx, r, func(c *change) (model.Service, error) {
-		service, err := c.service(id)
-		if err != nil {
+	return changed(ctx, r, func(c *change) (model.Service, error) { return c.updateService(id, edit) })
+}
+
+func (c *change) updateService(id model.ID, edit func(*model.ServiceSettings)) (model.Service, error) {
+	service, err := c.service(id)
+	if err != nil {
+		return service, err
+	}
+	before := service.ServiceSettings
+	edit(&service.ServiceSettings)
+	var v model.Invalid
+	if err := firstError(v.Merge(service.Validate()), c.checkModeChange(&v, service, before.AuthMode), v.Err()); err != nil {
+		return service, err
+	}
+	if err := c.save(&service); err != nil {
+		return service, err
+	}
+	if before.KeepsKeys() && !service.KeepsKeys() {
+		if err := c.discardKeyValues(service); err != nil {
 			return service, err
 		}
-		before := service.ServiceSettings
-		edit(&service.ServiceSettings)
-		var v model.Invalid
-		if err := firstError(v.Merge(service.Validate()), c.checkModeChange(&v, service, before.AuthMode), v.Err()); err != nil {
+	}
+	if service.ReferrerFiltersRequired && !before.ReferrerFiltersRequired {
+		if err := c.editDraft(id, func(draft *model.Integration) error {
+			draft.Policies.Enable(model.PolicyReferrer)
+			return nil
+		}); err != nil {
 			return service, err
 		}
-		if err := c.save(&service); err != nil {
-			return service, err
-		}
-		if before.KeepsKeys() && !service.KeepsKeys() {
-			if err := c.discardKeyValues(service); err != nil {
-				return service, err
-			}
-		}
-		if service.ReferrerFiltersRequired && !before.ReferrerFiltersRequired {
-			if err := c.editDraft(id, func(draft *model.Integration) error {
-				draft.Policies.Enable(model.PolicyReferrer)
-				return nil
-			}); err != nil {
-				return service, err
-			}
-		}
-		return service, c.serviceChanged(id, "changed the settings")
-	})
+	}
+	return service, c.serviceChanged(id, "changed the settings")
 }
 
 func (c *change) checkModeChange(v *model.Invalid, service model.Service, before model.AuthMode) error {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"gatehouse/internal/database"
-	"gatehouse/internal/gateway"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/vault"
 )
@@ -91,7 +90,7 @@ func (s Storage) rehearse(ctx context.Context, file, draft string, now func() ti
 	if err := database.Copy(ctx, file, draft); err != nil {
 		return err
 	}
-	i, err := s.openFile(ctx, draft, gateway.Compiler{}, registry.Options{Now: now})
+	i, err := s.openFile(ctx, draft, idleCompiler{}, registry.Options{Now: now})
 	if err != nil {
 		return err
 	}

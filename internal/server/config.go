@@ -16,6 +16,8 @@ type Storage struct {
 	DatabaseURL string
 	// SecretKey is the master key in hexadecimal. If empty, it is the file in DataDir.
 	SecretKey string
+	// keyFile, if set, takes the place of that file.
+	keyFile string
 }
 
 // Config is everything that Start needs.

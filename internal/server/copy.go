@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"gatehouse/internal/database"
-	"gatehouse/internal/gateway"
 	"gatehouse/internal/registry"
 )
 
@@ -25,7 +24,7 @@ func Copy(ctx context.Context, storage Storage, url string, now func() time.Time
 	}
 	defer func() { err = errors.Join(err, lock.Unlock()) }()
 	// This proves the master key, without which the copy would be of no use.
-	from, err := storage.open(ctx, gateway.Compiler{}, registry.Options{Now: now})
+	from, err := storage.open(ctx, idleCompiler{}, registry.Options{Now: now})
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )
@@ -18,7 +17,7 @@ func ResetPassword(ctx context.Context, storage Storage, email, password string,
 	if err := storage.requireDatabase(); err != nil {
 		return user, err
 	}
-	i, err := storage.open(ctx, gateway.Compiler{}, registry.Options{Now: now})
+	i, err := storage.open(ctx, idleCompiler{}, registry.Options{Now: now})
 	if err != nil {
 		return user, err
 	}

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"gatehouse/internal/database"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway"
+	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/vault"
 )
@@ -32,8 +34,18 @@ type installation struct {
 	providerKey string
 }
 
+type compiler interface {
+	registry.Grammar
+	Compile(model.Config) (directory.Program, error)
+}
+
+// idleCompiler is for commands that serve no calls. Compiling a version would contact its identity provider.
+type idleCompiler struct{ gateway.Compiler }
+
+func (idleCompiler) Compile(model.Config) (directory.Program, error) { return nil, nil }
+
 // open completes options, which need only a clock and, to create services, PublicURL.
-func (s Storage) open(ctx context.Context, compiler gateway.Compiler, options registry.Options) (*installation, error) {
+func (s Storage) open(ctx context.Context, compiler compiler, options registry.Options) (*installation, error) {
 	if s.DatabaseURL == "" {
 		return s.openFile(ctx, s.databasePath(), compiler, options)
 	}
@@ -49,7 +61,7 @@ func (s Storage) open(ctx context.Context, compiler gateway.Compiler, options re
 
 func (s Storage) databasePath() string { return filepath.Join(s.DataDir, DatabaseFile) }
 
-func (s Storage) openFile(ctx context.Context, path string, compiler gateway.Compiler, options registry.Options) (*installation, error) {
+func (s Storage) openFile(ctx context.Context, path string, compiler compiler, options registry.Options) (*installation, error) {
 	db, err := database.Open(ctx, path, options.Now)
 	if err != nil {
 		return nil, err
@@ -58,7 +70,7 @@ func (s Storage) openFile(ctx context.Context, path string, compiler gateway.Com
 }
 
 // unlock closes the database if it fails.
-func (s Storage) unlock(ctx context.Context, db *database.DB, compiler gateway.Compiler, options registry.Options) (*installation, error) {
+func (s Storage) unlock(ctx context.Context, db *database.DB, compiler compiler, options registry.Options) (*installation, error) {
 	var err error
 	i := &installation{db: db, directory: directory.New(compiler.Compile)}
 	if i.vault, err = s.openVault(ctx, db); err == nil {
@@ -124,7 +136,7 @@ func (s Storage) KeySource() string {
 	if s.SecretKey != "" {
 		return "GATEHOUSE_SECRET_KEY"
 	}
-	return filepath.Join(s.DataDir, MasterKeyFile)
+	return cmp.Or(s.keyFile, filepath.Join(s.DataDir, MasterKeyFile))
 }
 
 func (s Storage) openVault(ctx context.Context, db *database.DB) (*vault.Vault, error) {

@@ -1,0 +1,115 @@
+package importer
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/threescale"
+)
+
+// stateAmong gives the source's state if Gatehouse has it, and otherwise the first of those given.
+func stateAmong[S ~string](state string, known ...S) S {
+	if slices.Contains(known, S(state)) {
+		return S(state)
+	}
+	return known[0]
+}
+
+func (t translation) account(source threescale.Account) model.ImportedAccount {
+	t.meetFields("accounts", source.OtherFields)
+	a := model.ImportedAccount{Account: model.Account{
+		ID: source.ID, CreatedAt: source.CreatedAt.UTC(),
+		State: stateAmong(source.State, model.AccountSuspended, model.AccountCreated, model.AccountPending, model.AccountApproved, model.AccountRejected),
+		AccountSettings: model.AccountSettings{
+			OrgName:               cmp.Or(line(source.OrgName), "Account "+source.ID.String()),
+			MonthlyBillingEnabled: source.MonthlyBillingEnabled, MonthlyChargingEnabled: source.MonthlyChargingEnabled,
+		},
+	}}
+	if string(a.State) != source.State {
+		t.notes.Add(a.About(), "Its state %q has become suspended.", source.State)
+	}
+	for _, user := range source.Users {
+		t.meetFields("users", user.OtherFields)
+		a.Users = append(a.Users, model.User{
+			ID: user.ID, CreatedAt: user.CreatedAt.UTC(), State: stateAmong(user.State, model.UserSuspended, model.UserPending, model.UserActive),
+			UserSettings: model.UserSettings{Username: user.Username, Email: user.Email, Role: stateAmong(user.Role, model.RoleMember, model.RoleAdmin)},
+		})
+	}
+	return a
+}
+
+func (t translation) application(source threescale.Application, service threescale.Service, account model.AccountState) model.ImportedApplication {
+	t.meetFields("applications", source.OtherFields)
+	a := model.ImportedApplication{Application: model.Application{
+		ID: source.ID, ServiceID: source.ServiceID, AccountID: source.AccountID, PlanID: source.PlanID, CreatedAt: source.CreatedAt.UTC(),
+		State:               stateAmong(source.State, model.ApplicationSuspended, model.ApplicationPending, model.ApplicationLive),
+		ApplicationSettings: model.ApplicationSettings{Name: line(source.Name), Description: paragraph(source.Description), RedirectURL: source.RedirectURL},
+	}}
+	t.mend(a.About(), a.Validate, map[string]func(){
+		"description":  func() { a.Description = "" },
+		"redirect_url": func() { a.RedirectURL = "" },
+	})
+	if a.State == model.ApplicationLive && account.StopsTraffic() {
+		t.notes.Add(a.About(), "Its calls are refused, because its account is %s. 3scale lets them pass.", account)
+	}
+	t.credentials(&a, source, service)
+	t.filters(&a, source.ReferrerFilters, service.ReferrerFiltersRequired != nil && *service.ReferrerFiltersRequired)
+	return a
+}
+
+func (t translation) credentials(a *model.ImportedApplication, source threescale.Application, service threescale.Service) {
+	mode, _ := modeOf(service.BackendVersion)
+	switch mode {
+	case model.AuthUserKey:
+		a.KeyValues = []string{source.UserKey}
+	case model.AuthAppID:
+		a.AppID, a.KeyValues = string(source.AppID), slices.Clone(source.AppKeys)
+	default:
+		a.AppID, a.KeyValues = string(cmp.Or(source.ClientID, source.AppID)), []string{source.ClientSecret}
+	}
+	a.KeyValues = slices.DeleteFunc(a.KeyValues, func(value string) bool { return model.Trim(value) == "" })
+	switch {
+	case len(a.KeyValues) > 0:
+	case mode == model.AuthOIDC:
+		t.notes.Add(a.About(), "It has no client secret. Its tokens pass, and client sync would give it a secret that nobody knows.")
+	case mode == model.AuthUserKey || service.ShowKeysOnce:
+		t.suspend(a, "the source does not show its key")
+	case service.MandatoryAppKey == nil || *service.MandatoryAppKey:
+		t.notes.Add(a.About(), "Its calls are refused, because it has no key and its service requires one. 3scale lets its app ID pass alone.")
+	}
+}
+
+func (t translation) suspend(a *model.ImportedApplication, why string) {
+	a.State = model.ApplicationSuspended
+	t.notes.Add(a.About(), "It is suspended, since %s.", why)
+}
+
+// forWholeURLs finds a wildcard in the place of a URL's :// or path. APIcast holds filters against the whole Referer.
+var forWholeURLs = regexp.MustCompile(`(?i)^https?\*|\.[a-z]{2,}\*([^.]|$)`)
+
+func (t translation) filters(a *model.ImportedApplication, sources []string, required bool) {
+	for _, source := range sources {
+		value := source
+		if model.ValidateReferrerFilter(&value) != nil {
+			if value = model.SuggestedReferrerFilter(source); value == "" {
+				t.notes.Add(a.About(), "The referrer filter %q is not a host, and was left out.", source)
+				continue
+			}
+			t.notes.Add(a.About(), "The referrer filter %q was written for whole URLs, and has become its host, %s.", source, value)
+		} else if forWholeURLs.MatchString(value) {
+			t.notes.Add(a.About(), "The referrer filter %q was written for whole URLs. It is kept, but the gateway holds it against the host alone: replace it with one.", value)
+		}
+		switch {
+		case slices.Contains(a.FilterValues, value):
+		case len(a.FilterValues) == model.MaxReferrerFilters:
+			t.notes.Add(a.About(), "The referrer filter %q was left out: an application can have %d.", source, model.MaxReferrerFilters)
+		default:
+			a.FilterValues = append(a.FilterValues, value)
+		}
+	}
+	if required && len(sources) > 0 && len(a.FilterValues) == 0 {
+		t.suspend(a, "without its filters it would take calls from anywhere")
+	}
+}

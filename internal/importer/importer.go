@@ -1,0 +1,102 @@
+// Package importer puts a 3scale's content into Gatehouse's terms, and notes all that does not carry over.
+// What it cannot reproduce it never makes more open: it leaves an environment undeployed, or an application suspended.
+package importer
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/registry"
+	"gatehouse/internal/threescale"
+)
+
+// translation is the work on one snapshot.
+type translation struct {
+	grammar  registry.Grammar
+	notes    *model.ImportNotes
+	backends map[model.ID]threescale.Backend
+	// customFields are those met so far, as "phone of accounts".
+	customFields map[string]bool
+}
+
+// Translate gives what a registry can import. The grammar is the gateway's.
+func Translate(source threescale.Snapshot, grammar registry.Grammar, notes *model.ImportNotes) model.Import {
+	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[string]bool{}}
+	for _, backend := range source.Backends {
+		t.backends[backend.ID] = backend
+	}
+	content := model.Import{Source: source.Name, Services: t.services(source.Services)}
+	accounts := map[model.ID]model.AccountState{}
+	for _, account := range source.Accounts {
+		translated := t.account(account)
+		content.Accounts, accounts[account.ID] = append(content.Accounts, translated), translated.State
+	}
+	services := map[model.ID]threescale.Service{}
+	for _, service := range source.Services {
+		services[service.ID] = service
+	}
+	for _, app := range source.Applications {
+		content.Applications = append(content.Applications, t.application(app, services[app.ServiceID], accounts[app.AccountID]))
+	}
+	t.noteWhatNeverMoves()
+	return content
+}
+
+func (t translation) noteWhatNeverMoves() {
+	for _, text := range []string{
+		"Passwords cannot be read. Developers set new ones with \"Forgot your password?\" once mail is set up, or by a link from an admin.",
+		"Usage so far cannot be read: every limit starts from zero, and statistics begin with the first call here.",
+		"Admins and their access tokens stay behind. So does the provider key: if a plugin uses it, set it in GATEHOUSE_PROVIDER_KEY.",
+		"Gatehouse has no account plans, service plans, pricing rules, invoices, ActiveDocs or portal pages to import into.",
+		"Accounts, applications, plans and metrics get new numeric IDs. Services keep theirs.",
+	} {
+		t.notes.Add("", "%s", text)
+	}
+	if len(t.customFields) > 0 {
+		t.notes.Add("", "Gatehouse has no custom fields, so these were left out: %s.", strings.Join(slices.Sorted(maps.Keys(t.customFields)), ", "))
+	}
+}
+
+func (t translation) meetFields(kind string, names []string) {
+	for _, name := range names {
+		t.customFields[name+" of "+kind] = true
+	}
+}
+
+// line makes text fit a field of one line.
+func line(text string) string {
+	const longest = 254 // leaves room for the mark of a cut
+	return model.Excerpt(strings.Join(strings.FieldsFunc(model.Trim(text), unicode.IsControl), " "), longest)
+}
+
+// paragraph drops the control characters that a description cannot hold.
+func paragraph(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return -1
+		}
+		return r
+	}, text)
+}
+
+// problems lists what a Validate method found.
+func problems(err error) []model.Problem {
+	if invalid, ok := errors.AsType[*model.Invalid](err); ok {
+		return invalid.Problems
+	}
+	return nil
+}
+
+// mend gives each field that breaks a rule the value that resets names for it, and notes that.
+func (t translation) mend(about string, validate func() error, resets map[string]func()) {
+	for _, problem := range problems(validate()) {
+		if reset := resets[problem.Field]; reset != nil {
+			reset()
+			t.notes.Add(about, "%s, so it was left out.", problem.Sentence())
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/threescale"
+)
+
+// translateMetrics makes the metrics of the service's backends its own. They keep the suffix by which gateways report them,
+// and a backend's hits count on the service's, as in 3scale.
+func (w *serviceWork) translateMetrics() {
+	w.addMetrics(w.source.Metrics, threescale.Backend{})
+	if !w.hasMetric(model.Hits) {
+		w.Metrics = slices.Insert(w.Metrics, 0, model.ImportedMetric{SystemName: model.Hits, MetricSettings: model.HitsSettings()})
+	}
+	for _, id := range slices.Sorted(maps.Keys(w.backends)) {
+		if backend := w.backends[id]; w.uses(backend) {
+			w.addMetrics(backend.Metrics, backend)
+		}
+	}
+}
+
+func (w *serviceWork) hasMetric(name string) bool {
+	return slices.ContainsFunc(w.Metrics, func(m model.ImportedMetric) bool { return m.SystemName == name })
+}
+
+func suffixOf(backend threescale.Backend) string { return "." + backend.ID.String() }
+
+// uses also finds a backend that is no longer mounted, and that a deployed rule or a limit still counts on.
+func (w *serviceWork) uses(backend threescale.Backend) bool {
+	counts := func(rule threescale.Rule) bool { return strings.HasSuffix(rule.Metric, suffixOf(backend)) }
+	deployed := func(config *threescale.Config) bool {
+		return config != nil && slices.ContainsFunc(config.Content.Proxy.Rules, counts)
+	}
+	limited := func(limit threescale.Limit) bool {
+		return slices.ContainsFunc(backend.Metrics, func(m threescale.Metric) bool { return m.ID == limit.MetricID })
+	}
+	return slices.ContainsFunc(w.source.Mounts, func(m threescale.Mount) bool { return m.BackendID == backend.ID }) ||
+		deployed(w.source.Staging) || deployed(w.source.Production) ||
+		slices.ContainsFunc(w.source.Plans, func(plan threescale.Plan) bool { return slices.ContainsFunc(plan.Limits, limited) })
+}
+
+// addMetrics takes the service's own with the zero backend.
+func (w *serviceWork) addMetrics(sources []threescale.Metric, backend threescale.Backend) {
+	parentsFirst := func(a, b threescale.Metric) int {
+		return cmp.Or(cmp.Compare(a.ParentID, b.ParentID), cmp.Compare(a.ID, b.ID))
+	}
+	for _, source := range slices.SortedFunc(slices.Values(sources), parentsFirst) {
+		metric := model.ImportedMetric{SystemName: line(source.SystemName), Parent: w.metricNames[source.ParentID]}
+		metric.MetricSettings = model.MetricSettings{
+			FriendlyName: cmp.Or(source.FriendlyName, source.SystemName), Unit: cmp.Or(line(source.Unit), model.HitsSettings().Unit),
+			Description: paragraph(source.Description),
+		}
+		if backend.ID != 0 {
+			stem := strings.TrimSuffix(metric.SystemName, suffixOf(backend))
+			metric.SystemName, metric.FriendlyName = stem+suffixOf(backend), fmt.Sprintf("%s (%s)", metric.FriendlyName, backend.Name)
+			if stem == model.Hits {
+				metric.Parent = model.Hits
+			}
+		}
+		if slices.ContainsFunc(w.Metrics, func(m model.ImportedMetric) bool { return m.FriendlyName == line(metric.FriendlyName) }) {
+			metric.FriendlyName = metric.SystemName
+		}
+		metric.FriendlyName = line(metric.FriendlyName)
+		w.mend(w.About(), metric.Validate, map[string]func(){"description": func() { metric.Description = "" }})
+		if w.metricNames[source.ID] = metric.SystemName; !w.hasMetric(metric.SystemName) {
+			w.Metrics = append(w.Metrics, metric)
+		}
+	}
+}

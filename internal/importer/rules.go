@@ -1,0 +1,52 @@
+package importer
+
+import (
+	"cmp"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/threescale"
+)
+
+// APIcast reads a pattern as a regular expression, but for its dots. Here these characters stand for themselves.
+const regexpSigns = `*+()[]|^\`
+
+// openEnd is a closing /* or .*, which people write for "anything". APIcast then matches the rest as a prefix.
+var openEnd = regexp.MustCompile(`[/.]\*$`)
+
+func (c *configWork) translateRule(source threescale.Rule) {
+	path, query, _ := strings.Cut(source.Pattern, "?")
+	if query == "" {
+		var conditions []string
+		for _, name := range slices.Sorted(maps.Keys(source.Conditions)) {
+			conditions = append(conditions, name+"="+source.Conditions[name])
+		}
+		query = strings.Join(conditions, "&")
+	}
+	if openEnd.MatchString(path) {
+		path = cmp.Or(openEnd.ReplaceAllString(path, ""), "/")
+		c.note("The pattern %s has become %s, which matches the same calls.", source.Pattern, path)
+	}
+	if strings.ContainsAny(path, regexpSigns) {
+		c.cannotReproduce("APIcast reads the pattern %s as a regular expression, and Gatehouse does not", source.Pattern)
+	}
+	if query != "" {
+		path += "?" + query
+	}
+
+	metric := cmp.Or(source.Metric, c.metricNames[source.MetricID])
+	// The metric's ID is given out later.
+	settings := model.RuleSettings{HTTPMethod: source.HTTPMethod, Pattern: path, MetricID: 1, Delta: source.Delta}
+	switch err := cmp.Or(settings.Validate(), c.grammar.CheckPattern(settings.Pattern)); {
+	case err != nil:
+		c.cannotReproduce("the rule %s %s is not valid here (%v)", source.HTTPMethod, source.Pattern, err)
+	case !c.hasMetric(metric):
+		c.cannotReproduce("the rule %s %s counts on a metric that the service no longer has", source.HTTPMethod, source.Pattern)
+	default:
+		c.config.Rules = append(c.config.Rules,
+			model.Rule{HTTPMethod: settings.HTTPMethod, Pattern: settings.Pattern, Metric: metric, Delta: settings.Delta, Last: source.Last})
+	}
+}

@@ -1,0 +1,81 @@
+package registry
+
+import (
+	"fmt"
+
+	"gatehouse/internal/model"
+)
+
+// The parts of an account, a user or an application.
+const (
+	settingsPart = iota
+	statePart
+)
+
+func (i *importing) importAccount(a model.ImportedAccount) error {
+	c, err := i.compare(markAccount, a.ID, a.AccountSettings, a.State)
+	if err != nil {
+		return err
+	}
+	account, err := imported[model.Account](i, c)
+	if err == nil && c.anyChanged() {
+		if c.isNew() {
+			account.CreatedAt = a.CreatedAt
+		}
+		if c.changed(settingsPart) {
+			account.AccountSettings = a.AccountSettings
+		}
+		if c.changed(statePart) {
+			account.State = a.State
+		}
+		if err = account.Validate(); err == nil {
+			err = firstError(i.save(&account), i.accountChanged(account, "imported the account"))
+		}
+	}
+	if err != nil {
+		return i.leaveOut(a.About(), &i.result.Accounts, err)
+	}
+	i.accounts[a.ID] = account.ID
+	for _, user := range a.Users {
+		if err := i.importUser(account.ID, user); err != nil {
+			if err := i.leaveOut(fmt.Sprintf("User %q of %q", user.Email, a.OrgName), &i.result.Users, err); err != nil {
+				return err
+			}
+		}
+	}
+	return i.settle(c, account.ID, &i.result.Accounts)
+}
+
+func (i *importing) importUser(accountID model.ID, u model.User) error {
+	c, err := i.compare(markUser, u.ID, u.UserSettings, u.State)
+	if err != nil {
+		return err
+	}
+	user, err := imported[model.User](i, c)
+	if err != nil {
+		return err
+	}
+	if !c.anyChanged() {
+		return i.settle(c, user.ID, &i.result.Users)
+	}
+	if c.isNew() {
+		user = model.User{Realm: model.Developers, AccountID: &accountID, CreatedAt: u.CreatedAt}
+	}
+	if c.changed(settingsPart) {
+		user.UserSettings = u.UserSettings
+	}
+	if c.changed(statePart) {
+		user.State = u.State
+	}
+	var v model.Invalid
+	if err := firstError(i.checkUser(&v, &user), v.Err()); err != nil {
+		return err
+	}
+	if err := i.save(&user); err != nil {
+		return err
+	}
+	if !c.isNew() {
+		err = i.endSessions(user.ID, "")
+	}
+	return firstError(err, i.audit(user.Subject(), "imported the user"), i.settle(c, user.ID, &i.result.Users))
+}

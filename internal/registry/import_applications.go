@@ -1,0 +1,129 @@
+package registry
+
+import (
+	"errors"
+	"slices"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/vault"
+)
+
+// An application's further parts. The digests of its keys come last, one each.
+const (
+	planPart = statePart + 1 + iota
+	filtersPart
+	firstKeyPart
+)
+
+func (i *importing) importApplication(a model.ImportedApplication) error {
+	c, err := i.compare(markApplication, a.ID, a.ApplicationSettings, a.State, []model.ID{a.AccountID, a.PlanID}, a.FilterValues)
+	if err != nil {
+		return err
+	}
+	for _, value := range a.KeyValues {
+		c.now = append(c.now, i.vault.Digest(value))
+	}
+	app, err := imported[model.Application](i, c)
+	if err == nil && c.anyChanged() {
+		err = i.saveImportedApplication(&app, a, c)
+	}
+	if err != nil {
+		return i.leaveOut(a.About(), &i.result.Applications, err)
+	}
+	if c.anyChanged() {
+		if err := i.importCredentials(&app, a, c); err != nil {
+			return err
+		}
+	}
+	return i.settle(c, app.ID, &i.result.Applications)
+}
+
+// saveImportedApplication writes nothing if the application breaks a rule.
+func (i *importing) saveImportedApplication(app *model.Application, a model.ImportedApplication, c *comparison) (err error) {
+	var v model.Invalid
+	if c.isNew() {
+		*app = model.Application{ServiceID: a.ServiceID, Service: i.services[a.ServiceID], CreatedAt: a.CreatedAt}
+		err = i.assignAppID(&v, app, a.AppID)
+	} else {
+		*app, err = i.application(app.ID)
+	}
+	if c.changed(settingsPart) {
+		app.ApplicationSettings = a.ApplicationSettings
+	}
+	if c.changed(statePart) {
+		app.State = a.State
+	}
+	if accountID, planID := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(planPart) {
+		switch placed := accountID != 0 && planID != 0 && a.ServiceID == app.ServiceID; {
+		case placed:
+			app.AccountID, app.PlanID = accountID, planID
+		case c.isNew():
+			v.Add(model.Base, "its service, plan or account was not imported")
+		default:
+			// The rest must still arrive, since it may revoke something.
+			c.now[planPart] = vault.Digest{}
+			i.Notes.Add(a.About(), "It stays on its plan: at the source it has moved to a service, plan or account that it cannot follow to here.")
+		}
+	}
+	if err := firstError(err, v.Merge(app.Validate()), v.Err()); err != nil {
+		return err
+	}
+	return i.save(app)
+}
+
+// importCredentials suspends an application that would be open to more callers than it was.
+func (i *importing) importCredentials(app *model.Application, a model.ImportedApplication, c *comparison) error {
+	if err := i.importKeys(app, a, c); err != nil {
+		return err
+	}
+	keyless := len(a.KeyValues) > 0 && len(app.Keys) == 0 && app.Service.AuthMode == model.AuthAppID
+	if keyless && app.State == model.ApplicationLive {
+		app.State = model.ApplicationSuspended
+		i.Notes.Add(a.About(), "It is suspended, since none of its keys could be stored. Give it a key, then resume it.")
+		if err := i.save(app); err != nil {
+			return err
+		}
+	}
+	if c.changed(filtersPart) {
+		if err := i.sql.Where("application_id = ?", app.ID).Delete(&model.ReferrerFilter{}).Error; err != nil {
+			return err
+		}
+		app.ReferrerFilters = nil
+		for _, value := range a.FilterValues {
+			if _, err := i.addReferrerFilter(app, value); err != nil {
+				return err
+			}
+		}
+	}
+	return i.applicationChanged(*app, "imported the application")
+}
+
+// importKeys revokes the keys that the source has dropped and adds those that it has gained. One that was revoked here stays so.
+func (i *importing) importKeys(app *model.Application, a model.ImportedApplication, c *comparison) error {
+	had, has := c.before[min(firstKeyPart, len(c.before)):], slices.Clone(c.now[firstKeyPart:])
+	gained := func(digest vault.Digest) bool { return !slices.Contains(had, digest) }
+	replacesAll := app.Service.AuthMode.MaxKeys() == 1 && slices.ContainsFunc(has, gained)
+	for _, key := range slices.Clone(app.Keys) {
+		if digest := vault.Digest(key.Digest); !slices.Contains(has, digest) && (replacesAll || !gained(digest)) {
+			if err := i.revokeKey(app, key); err != nil {
+				return err
+			}
+		}
+	}
+	c.now = c.now[:firstKeyPart]
+	for n, value := range a.KeyValues {
+		if _, missing := i.KeyWithValue(*app, value); missing != nil && gained(has[n]) {
+			err := i.issueKey(app, keyField(app), value)
+			if errors.As(err, new(*model.Invalid)) {
+				// Left out of the mark, it is tried and reported again by the next run.
+				i.Notes.Add(a.About(), "A key was left out, and calls with it do not count as this application's: %v.", err)
+				continue
+			}
+			if err != nil {
+				return err
+			}
+		}
+		c.now = append(c.now, has[n])
+	}
+	return nil
+}

@@ -1,0 +1,96 @@
+package registry
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/vault"
+)
+
+// credential is an app ID or a user key within its service.
+type credential struct {
+	serviceID model.ID
+	appID     string
+	userKey   vault.Digest
+}
+
+// withdraw ends the access of what an earlier run brought and the source has since deleted.
+func (i *importing) withdraw(content model.Import) error {
+	gone, wanted := maps.Clone(i.marks), map[credential]bool{}
+	for _, s := range content.Services {
+		delete(gone, markKey{markService, s.ID})
+	}
+	for _, a := range content.Accounts {
+		for _, user := range a.Users {
+			delete(gone, markKey{markUser, user.ID})
+		}
+	}
+	for _, a := range content.Applications {
+		delete(gone, markKey{markApplication, a.ID})
+		wanted[credential{serviceID: a.ServiceID, appID: a.AppID}] = true
+		if i.services[a.ServiceID].AuthMode == model.AuthUserKey && len(a.KeyValues) > 0 {
+			wanted[credential{serviceID: a.ServiceID, userKey: i.vault.Digest(a.KeyValues[0])}] = true
+		}
+	}
+	for _, mark := range slices.SortedFunc(maps.Values(gone), func(a, b *importMark) int { return cmp.Compare(a.SourceID, b.SourceID) }) {
+		var err error
+		switch mark.Kind {
+		case markService:
+			err = i.noteWithdrawnService(mark)
+		case markUser:
+			err = i.withdrawUser(mark)
+		case markApplication:
+			err = i.withdrawApplication(mark, wanted)
+		}
+		if err != nil && !errors.Is(err, model.ErrNotFound) {
+			return err
+		}
+	}
+	return nil
+}
+
+// noteWithdrawnService leaves the service alone: it may have been deleted at the source because it has moved here.
+func (i *importing) noteWithdrawnService(mark *importMark) error {
+	service, err := i.service(mark.LocalID)
+	if err == nil {
+		i.Notes.Add(model.ImportedService{Service: service}.About(), "The source no longer has it. It and its applications stay as they are.")
+	}
+	return err
+}
+
+func (i *importing) withdrawUser(mark *importMark) error {
+	user, err := one[model.User](i.sql.Where("id = ?", mark.LocalID))
+	if err != nil {
+		return err
+	}
+	i.Notes.Add("User "+user.Email, "Deleted, because the source no longer has it.")
+	return firstError(i.sql.Delete(&user).Error, i.sql.Delete(mark).Error, i.audit(user.Subject(), "deleted the user, as the source of the import has"))
+}
+
+// withdrawApplication suspends, which an admin can undo. It deletes only an application whose credential another has taken over.
+func (i *importing) withdrawApplication(mark *importMark, wanted map[credential]bool) error {
+	app, err := i.application(mark.LocalID)
+	if _, listed := i.services[app.ServiceID]; err != nil || !listed {
+		return err
+	}
+	about := model.ImportedApplication{Application: model.Application{ID: mark.SourceID, ApplicationSettings: app.ApplicationSettings}}.About()
+	if wanted[credential{serviceID: app.ServiceID, appID: app.AppID}] || slices.ContainsFunc(app.Keys, func(key model.Key) bool {
+		return wanted[credential{serviceID: app.ServiceID, userKey: vault.Digest(key.Digest)}]
+	}) {
+		i.Notes.Add(about, "Deleted, because the source has given its credentials to another application.")
+		return firstError(i.deleteApplications("id", app.ID), i.audit(app.Subject(), "deleted the application, as the source of the import has"))
+	}
+	// A blank state makes this happen once, and lets the application come back if the source has it again.
+	size := len(vault.Digest{})
+	state := mark.Digests[statePart*size : (statePart+1)*size]
+	if vault.Digest(state) == (vault.Digest{}) {
+		return nil
+	}
+	clear(state)
+	app.State = model.ApplicationSuspended
+	i.Notes.Add(about, "Suspended, because the source no longer has it.")
+	return firstError(i.save(&app), i.save(mark), i.applicationChanged(app, "suspended the application, which the source of the import has deleted"))
+}
