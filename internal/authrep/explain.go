@@ -15,7 +15,7 @@ func (v *Verdict) Explain(request *Request) string {
 	case model.ApplicationUnknown:
 		return explainUnknown(request)
 	case model.AppKeyInvalid:
-		return "the app key " + masked(strings.TrimSpace(request.AppKey)) + " is not one of the application's"
+		return "the app key " + model.MaskKey(strings.TrimSpace(request.AppKey)) + " is not one of the application's"
 	case model.KeyExpired:
 		return "the key expired at " + moment(v.key.ExpiresAt())
 	case model.KeyReplaced:
@@ -41,12 +41,12 @@ func (v *Verdict) Explain(request *Request) string {
 func explainUnknown(request *Request) string {
 	switch request.Service.AuthMode {
 	case model.AuthUserKey:
-		return "no application has the key " + masked(request.UserKey)
+		return "no application has the key " + model.MaskKey(request.UserKey)
 	case model.AuthOIDC:
 		return fmt.Sprintf("no application has the client ID %q", model.Excerpt(request.AppID, 100))
 	default:
 		// People swap the ID and the key.
-		return "no application has the app ID " + masked(request.AppID)
+		return "no application has the app ID " + model.MaskKey(request.AppID)
 	}
 }
 
@@ -57,7 +57,5 @@ func explainLimit(limit Report, plan *directory.Plan) string {
 	return fmt.Sprintf("%d of the %d %s per %s that the plan %s allows are used; it resets at %s",
 		limit.Current, limit.Max, limit.Metric.Name, limit.Period, plan.Name, moment(limit.ResetsAt()))
 }
-
-func masked(key string) string { return model.Key{Prefix: model.KeyPrefix(key)}.Masked() }
 
 func moment(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }

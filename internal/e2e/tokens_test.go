@@ -156,6 +156,18 @@ func TestWhereTokensAreRead(t *testing.T) {
 			t.Errorf("with two tokens the upstream got %v", got)
 		}
 	}
+	const forged = "e30.e30.forged"
+	for _, location := range []model.CredentialsLocation{model.InHeaders, model.InAuthorization, model.InQuery} {
+		s.Configure(func(in *model.Integration) { in.CredentialsLocation = location })
+		for _, request := range []harness.Request{
+			{Target: "/?ACCESS_TOKEN=" + token + "&access_token=" + forged, Headers: header{"Authorization": "Bearer " + token}},
+			{Target: "/", Headers: header{"Authorization": "Bearer " + token, "Access_token": token, "access-token": forged}},
+		} {
+			expectStatus(t, "a second token with the location "+string(location), s.Call(request), http.StatusBadRequest)
+		}
+	}
+	expectStatus(t, "a second token in a form", s.Call(formPost("/", "access_token="+token+"&access_token="+forged)), http.StatusBadRequest)
+	expectStatus(t, "something else of that name", s.Get("/?access_token="+token+"&access_token=opaque"), http.StatusOK)
 	expectStatus(t, "in a form", s.Call(formPost("/", "access_token="+token)), http.StatusOK)
 	if reply := s.Get("/?app_id=" + client + "&app_key=" + s.app.Key); reply.Body != "Authentication parameters missing" {
 		t.Errorf("a client ID and secret got %d %s", reply.Status, reply.Body)

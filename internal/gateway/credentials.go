@@ -3,7 +3,6 @@ package gateway
 import (
 	"encoding/base64"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"gatehouse/internal/authrep"
@@ -36,7 +35,9 @@ func (x *exchange) readCredentials() *policy.Reply {
 	case model.AuthUserKey:
 		complete, reply = x.readUserKey()
 	case model.AuthAppID:
-		complete, reply = x.readAppIDAndKey()
+		if complete, reply = x.readAppIDAndKey(); complete && reply == nil {
+			reply = x.refuseRivalAppID()
+		}
 	case model.AuthOIDC:
 		complete, reply = x.readToken()
 	}
@@ -114,11 +115,7 @@ func (x *exchange) named(name credentialName) (credential, *policy.Reply) {
 func inQuery(query string, name credentialName) credential {
 	for parameter := range mapping.Parameters(query) {
 		if parameter.HasValue && strings.EqualFold(parameter.Name, name.lowerCase) {
-			// No key holds a space, so a + is a +, whether or not the client escaped it.
-			if value, err := url.PathUnescape(parameter.RawValue); err == nil {
-				return credential{value, true}
-			}
-			return credential{parameter.RawValue, true}
+			return credential{credentialIn(parameter), true}
 		}
 	}
 	return credential{}

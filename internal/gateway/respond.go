@@ -21,7 +21,7 @@ func (replaced) Error() string { return "a policy replaced the upstream's respon
 func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 	x.forward = proxy.Call{
 		Request: x.Request, Upstream: x.program.upstream, Observer: x,
-		RawPath: x.RawPath, Query: x.Seen.Query, BareQuery: x.BareQuery,
+		RawPath: x.Seen.RawPath, Query: x.Seen.Query, BareQuery: x.BareQuery,
 		Timeouts: x.Timeouts, ResponseLimit: x.ResponseLimit,
 	}
 	err := x.gateway.forwarder.Forward(w, &x.forward)

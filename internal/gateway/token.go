@@ -24,14 +24,16 @@ func (x *exchange) readToken() (complete bool, reply *policy.Reply) {
 		return true, &policy.Reply{ErrorReply: failed, Reason: rejection.Reason, Detail: rejection.Detail}
 	}
 	x.Token, x.Check.AppID = verified, verified.ClientID
-	return true, nil
+	return true, x.refuseRivalToken(token.value)
 }
+
+func accessTokenName() credentialName { return credentialName{"access_token", "Access_token"} }
 
 // findToken takes an access_token from the service's location, or else the Authorization header.
 func (x *exchange) findToken() (token credential, reply *policy.Reply) {
 	// The guide's example has a colon after the scheme.
 	inHeader := cmp.Or(bearer(x.Request), authorization(x.Request, "Bearer:"))
-	name := credentialName{"access_token", "Access_token"}
+	name := accessTokenName()
 	switch location := x.program.integration.CredentialsLocation; {
 	case location == model.InAuthorization:
 	case location == model.InQuery && inHeader.sent:

@@ -78,7 +78,7 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 	if trial.ApplicationID = x.caller(); reply != nil {
 		trial.Reply, trial.Reason = &reply.ErrorReply, reply.Reason
 	} else {
-		trial.Upstream = x.program.upstream.URL(refusals.SafePath(x.RawPath, x.Check.Credentials))
+		trial.Upstream = x.program.upstream.URL(refusals.SafePath(x.Seen.RawPath, x.Check.Credentials))
 	}
 	return *trial, nil
 }

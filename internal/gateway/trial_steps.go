@@ -17,7 +17,7 @@ func (x *exchange) traceTarget(reply *policy.Reply) {
 		x.trial.ended("Path", reply)
 		return
 	}
-	x.trial.passed("Path", "%s is well formed", refusals.SafePath(x.RawPath, model.Credentials{}))
+	x.trial.passed("Path", "%s is well formed", refusals.SafePath(x.Seen.RawPath, model.Credentials{}))
 }
 
 // trace lists a policy once: where it answered, or else in the second pass.

@@ -51,6 +51,9 @@ type Key struct {
 // Masked stands for the key in pages.
 func (k Key) Masked() string { return k.Prefix + mask }
 
+// MaskKey stands for a value that may be a key.
+func MaskKey(value string) string { return KeyPrefix(value) + mask }
+
 // KeyPrefix is the part of a key that may be stored and shown in the clear.
 func KeyPrefix(value string) string {
 	const length, shortestKey = 4, 20

@@ -16,6 +16,12 @@ const (
 	Developers Realm = "developers"
 )
 
+// The names of each portal's cookies begin with these.
+const (
+	AdminCookiePrefix  = "gatehouse_admin_"
+	PortalCookiePrefix = "gatehouse_portal_"
+)
+
 // Role is what a user may do in their realm.
 type Role string
 

@@ -26,8 +26,9 @@ type importing struct {
 	marks  map[markKey]*importMark
 	result model.ImportResult
 	// These hold what exists here, by the source's IDs.
-	services        map[model.ID]model.Service
-	plans, accounts map[model.ID]model.ID
+	services map[model.ID]model.Service
+	plans    map[model.ID]model.Plan
+	accounts map[model.ID]model.ID
 }
 
 var errDryRun = errors.New("this was a dry run")
@@ -36,7 +37,7 @@ var errDryRun = errors.New("this was a dry run")
 func (r *Registry) Import(ctx context.Context, content model.Import, options ImportOptions) (model.ImportResult, error) {
 	i := &importing{
 		ImportOptions: options, ctx: ctx, source: content.Source,
-		services: map[model.ID]model.Service{}, plans: map[model.ID]model.ID{}, accounts: map[model.ID]model.ID{},
+		services: map[model.ID]model.Service{}, plans: map[model.ID]model.Plan{}, accounts: map[model.ID]model.ID{},
 	}
 	err := r.changeWith(ctx, r.db.WriteAtLength, func(c *change) error {
 		i.change = c

@@ -53,10 +53,10 @@ func (i *importing) saveImportedApplication(app *model.Application, a model.Impo
 	if c.changed(statePart) {
 		app.State = a.State
 	}
-	if accountID, planID := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(planPart) {
-		switch placed := accountID != 0 && planID != 0 && a.ServiceID == app.ServiceID; {
-		case placed:
-			app.AccountID, app.PlanID = accountID, planID
+	if accountID, plan := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(planPart) {
+		switch {
+		case accountID != 0 && plan.ID != 0 && plan.ServiceID == app.ServiceID:
+			app.AccountID, app.PlanID = accountID, plan.ID
 		case c.isNew():
 			v.Add(model.Base, "its service, plan or account was not imported")
 		default:

@@ -145,7 +145,7 @@ func (i *importing) importPlan(s model.ImportedService, p model.ImportedPlan, me
 		}
 		i.touched.services = append(i.touched.services, s.ID)
 	}
-	i.plans[p.ID] = plan.ID
+	i.plans[p.ID] = plan
 	return i.settle(c, plan.ID, &i.result.Plans)
 }
 

@@ -164,6 +164,15 @@ func TestGoodTransactionsCountAndBadOnesAreListed(t *testing.T) {
 	}
 }
 
+func TestAKeySentAsTheAppIDIsNotListed(t *testing.T) {
+	f := start(t, model.AuthAppID, nil)
+	f.report("t[0][app_id]=" + f.app.Key + "&t[0][usage][hits]=1")
+	listed := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items
+	if len(listed) != 1 || strings.Contains(listed[0].Message, f.app.Key) {
+		t.Errorf("listed %v", listed)
+	}
+}
+
 func TestOnlyTheLatestReportErrorsAreKept(t *testing.T) {
 	f := start(t, model.AuthUserKey, nil)
 	var body strings.Builder

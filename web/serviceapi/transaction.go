@@ -44,7 +44,11 @@ func (a *api) count(ctx context.Context, b *batch, transaction params.Value) *fa
 		return nil
 	case model.ApplicationUnknown:
 		if request.UserKey != "" {
-			request.UserKey = model.Key{Prefix: model.KeyPrefix(request.UserKey)}.Masked()
+			request.UserKey = model.MaskKey(request.UserKey)
+		}
+		// People swap the ID and the key. A client ID comes without one.
+		if request.AppID != "" && b.service.AuthMode != model.AuthOIDC {
+			request.AppID = model.MaskKey(request.AppID)
 		}
 		return unknownApplication(&request)
 	case model.ReportTooOld:

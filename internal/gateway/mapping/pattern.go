@@ -32,8 +32,8 @@ type Condition struct {
 // Request is what rules see of a call.
 type Request struct {
 	Method string
-	// Path is normalised. Query and Form are as they were sent.
-	Path, Query, Form string
+	// Path is normalised. The others are as the upstream gets them.
+	Path, RawPath, Query, Form string
 }
 
 // ParsePattern reads a pattern. Its errors continue the word "pattern".
@@ -148,8 +148,12 @@ func (c Condition) holds(request *Request) bool {
 	if !found {
 		parameter, found = lastParameter(request.Query, c.Name)
 	}
-	if !found || c.anyValue {
-		return found
+	return found && c.fits(parameter)
+}
+
+func (c Condition) fits(parameter Parameter) bool {
+	if c.anyValue {
+		return true
 	}
 	// A literal may be written as the value itself or as it is spelt in a URL.
 	value := parameter.Value()

@@ -24,9 +24,7 @@ type Call struct {
 	// Request's headers and body go to the upstream as the policies leave them. Its URL is not used.
 	Request *http.Request
 	Site    *directory.Site
-	// RawPath is the path that the upstream gets. Seen.Path is its normalised form.
-	RawPath string
-	// Seen is the request as rules see it. Seen.Query is also the query that the upstream gets.
+	// Seen is the request as rules see it. Its RawPath and Query are also what the upstream gets.
 	Seen mapping.Request
 	// BareQuery keeps a ? that nothing follows.
 	BareQuery bool
@@ -64,7 +62,7 @@ func (c *Call) SetPath(raw string) *Reply {
 	if err != nil {
 		return Malformed(err.Error())
 	}
-	c.RawPath, c.Seen.Path = raw, path
+	c.Seen.RawPath, c.Seen.Path = raw, path
 	return nil
 }
 

@@ -64,6 +64,7 @@ func claimCheckKind() Kind {
 
 func (scope variableScope) compileClaimRule(rule claimRule) (compiledClaimRule, error) {
 	resource, resourceErr := compileResource(rule.Resource, rule.ResourceType, rule.Methods, allVariables)
+	resource.restricts = true
 	tests, testsErr := compileEach("operations", rule.Operations, func(operation claimOperation) (claimTest, error) {
 		claim, claimErr := scope.compile("jwt_claim", model.Trim(operation.Claim), operation.ClaimType)
 		right, valueErr := scope.compile("value", operation.Value, operation.ValueType)

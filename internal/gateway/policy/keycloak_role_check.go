@@ -56,6 +56,9 @@ func roleCheckKind() Kind {
 		Summary: "Admits or refuses calls by the realm and client roles in their token.",
 	}, func(config roleCheckConfig, setting Setting) (Policy, error) {
 		scopes, err := compileEach("scopes", config.Scopes, compileRoleScope)
+		for i := range scopes {
+			scopes[i].restricts = config.Type != "whitelist"
+		}
 		return &roleCheck{whitelist: config.Type == "whitelist", scopes: scopes, failed: setting.AuthFailed}, err
 	})
 }

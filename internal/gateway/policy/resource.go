@@ -2,6 +2,7 @@ package policy
 
 import (
 	"errors"
+	"strings"
 
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/model"
@@ -11,6 +12,8 @@ import (
 type resource struct {
 	methods httpMethods
 	source  value
+	// restricts says that the calls it covers are held to more than the others. In doubt it then covers a call.
+	restricts bool
 	// pattern is nil if the source is a template.
 	pattern *mapping.Pattern
 }
@@ -27,7 +30,11 @@ func compileResource(source string, valueType model.ValueType, methods httpMetho
 
 // covers looks at the request as the mapping rules saw it, so that a rewrite for the upstream cannot uncover it.
 func (r resource) covers(call *Call) (bool, *Reply) {
-	if !r.methods.cover(call.Mapped.Method) {
+	method := call.Mapped.Method
+	if r.restricts {
+		method = strings.ToUpper(method)
+	}
+	if !r.methods.cover(method) {
 		return false, nil
 	}
 	pattern := r.pattern
@@ -45,6 +52,9 @@ func (r resource) covers(call *Call) (bool, *Reply) {
 			return false, reply
 		}
 		call.Mapped.Form = call.Seen.Form
+	}
+	if r.restricts {
+		return pattern.MayMatch(&call.Mapped), nil
 	}
 	return pattern.Matches(&call.Mapped), nil
 }

@@ -2,7 +2,10 @@ package proxy
 
 import (
 	"net/http"
+	"slices"
 	"strings"
+
+	"gatehouse/internal/model"
 )
 
 const (
@@ -52,6 +55,24 @@ func (p *Proxy) Scrub(r *http.Request) {
 		if isForwarding(name) && (strings.Contains(name, "_") || !p.proxies.Trusts(r)) {
 			delete(r.Header, name)
 		}
+	}
+	dropPortalCookies(r.Header)
+}
+
+// dropPortalCookies keeps sessions from an upstream. Cookies know no ports, so a browser sends them to a gateway on a portal's host.
+func dropPortalCookies(header http.Header) {
+	ours := func(text string) bool {
+		return strings.Contains(text, model.AdminCookiePrefix) || strings.Contains(text, model.PortalCookiePrefix)
+	}
+	if !slices.ContainsFunc(header["Cookie"], ours) {
+		return
+	}
+	kept := slices.DeleteFunc(strings.Split(strings.Join(header["Cookie"], "; "), ";"), func(cookie string) bool {
+		name, _, _ := strings.Cut(cookie, "=")
+		return ours(name)
+	})
+	if header.Del("Cookie"); len(kept) > 0 {
+		header.Set("Cookie", strings.TrimSpace(strings.Join(kept, ";")))
 	}
 }
 
