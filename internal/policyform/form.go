@@ -104,7 +104,10 @@ func (in *Input) buildRows(typed url.Values) {
 func (in *Input) read(typed url.Values) {
 	in.Text, in.Clear = unixLines(typed.Get(in.Path)), typed.Get(in.ClearName()) == Ticked
 	if in.Shape == policy.Texts && len(in.Options) > 0 {
-		chosen := slices.DeleteFunc(in.Choices(), func(option string) bool { return typed.Get(in.ChoiceName(option)) != Ticked })
+		var chosen []string
+		for i := 0; typed.Has(in.ChoiceName(i)); i++ {
+			chosen = append(chosen, items(typed.Get(in.ChoiceName(i)))...)
+		}
 		in.Text = strings.Join(chosen, "\n")
 	}
 }
@@ -119,9 +122,6 @@ func (in *Input) savedText() string {
 			return Ticked
 		}
 		return ""
-	case in.Shape == policy.Texts && len(in.Options) > 0:
-		saved := decoded[[]string](in.saved)
-		return strings.Join(slices.DeleteFunc(in.Choices(), func(option string) bool { return !slices.Contains(saved, option) }), "\n")
 	case in.Shape == policy.Texts:
 		return unixLines(strings.Join(decoded[[]string](in.saved), "\n"))
 	case in.Shape == policy.Text && len(in.Options) > 0:
@@ -140,28 +140,14 @@ func (in *Input) savedLiteral() string {
 	return string(in.saved)
 }
 
-// Choices are the options of a list in the order they would be saved: their own, unless the saved list has another.
+// Choices are the places of a list that is made from options, in order. There is room for every option: the rest are empty.
 func (in *Input) Choices() []string {
-	saved := decoded[[]string](in.saved)
-	if slices.IsSortedFunc(saved, func(a, b string) int { return slices.Index(in.Options, a) - slices.Index(in.Options, b) }) {
-		return slices.Clone(in.Options)
-	}
-	var choices []string
-	for _, option := range slices.Concat(saved, in.Options) {
-		if !slices.Contains(choices, option) {
-			choices = append(choices, option)
-		}
-	}
-	return choices
+	chosen := items(in.Text)
+	return append(chosen, make([]string, max(len(in.Options)-len(chosen), 0))...)
 }
 
-// ChoiceName names the checkbox of one of the Choices.
-func (in *Input) ChoiceName(option string) string { return in.Path + ":is:" + option }
-
-// Chosen tells whether one of the Choices is ticked.
-func (in *Input) Chosen(option string) bool {
-	return slices.Contains(strings.Split(in.Text, "\n"), option)
-}
+// ChoiceName names the select for a place in the Choices.
+func (in *Input) ChoiceName(place int) string { return in.Path + ":choice:" + strconv.Itoa(place) }
 
 // Clearable tells whether the input looks blank though a value is saved: a secret, or an empty list.
 func (in *Input) Clearable() bool {

@@ -23,10 +23,8 @@ func sent(form *Form, pairs ...string) url.Values {
 		for _, row := range in.Rows {
 			typed.Set(row.Path, strconv.Itoa(row.Origin))
 		}
-		for _, option := range in.Options {
-			if in.Shape == policy.Texts && in.Chosen(option) {
-				typed.Set(in.ChoiceName(option), Ticked)
-			}
+		for i, chosen := range in.Choices() {
+			typed.Set(in.ChoiceName(i), chosen)
 		}
 	})
 	for i := 0; i < len(pairs); i += 2 {
@@ -122,7 +120,8 @@ func TestEditsChangeOnlyTheirOwnField(t *testing.T) {
 		{"cors", `{"allow_methods":["GET"]}`, "allow_methods", " \r\n", `{}`},
 		{"cors", `{"Max_Age":5}`, "allow_credentials", "", `{"allow_credentials":false,"max_age":5}`},
 		{"ip_check", `{"ips":[],` + sources + `}`, "ips", "10.0.0.1, ::1\r\n\r\n10.1.0.0/16", `{"ips":["10.0.0.1","::1","10.1.0.0/16"],` + sources + `}`},
-		{"ip_check", `{"client_ip_sources":["last_caller"]}`, "client_ip_sources:is:X-Real-IP", Ticked, `{"client_ip_sources":["X-Real-IP","last_caller"]}`},
+		{"ip_check", `{"client_ip_sources":["last_caller"]}`, "client_ip_sources:choice:3", "X-Real-IP", `{"client_ip_sources":["last_caller","X-Real-IP"]}`},
+		{"ip_check", `{` + sources + `}`, "client_ip_sources:choice:0", "", `{"check_type":"whitelist","client_ip_sources":["X-Real-IP"]}`},
 		{"default_credentials", `{"user_key":"old"}`, "user_key", " ", `{"user_key":"old"}`},
 		{"default_credentials", `{"user_key":"old"}`, "user_key", "new", `{"user_key":"new"}`},
 		{"default_credentials", `{"user_key":"old"}`, "user_key:clear", Ticked, `{}`},
@@ -130,6 +129,12 @@ func TestEditsChangeOnlyTheirOwnField(t *testing.T) {
 	} {
 		expectJSON(t, resent(opened(t, c.name, c.saved), c.field, c.typed), c.want)
 	}
+}
+
+func TestChoicesCanBeReordered(t *testing.T) {
+	form := opened(t, "ip_check", `{"client_ip_sources":["X-Real-IP","last_caller"]}`)
+	form = resent(form, "client_ip_sources:choice:0", "last_caller", "client_ip_sources:choice:1", "X-Real-IP")
+	expectJSON(t, form, `{"client_ip_sources":["last_caller","X-Real-IP"]}`)
 }
 
 func TestAnUntouchedFormKeepsTheSavedBytes(t *testing.T) {

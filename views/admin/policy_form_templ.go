@@ -171,7 +171,7 @@ func policyField(in *policyform.Input) ui.Field {
 
 func policyOptions(in *policyform.Input) []ui.Option {
 	var options []ui.Option
-	if !in.Required && in.Default == "" {
+	if in.Shape == policy.Texts || !in.Required && in.Default == "" {
 		options = append(options, ui.Option{Label: "Not set"})
 	}
 	for _, option := range in.Options {
@@ -273,17 +273,27 @@ func policyInput(in *policyform.Input) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<div class=\"checks\">")
-				if templ_7745c5c3_Err != nil {
-					return templ_7745c5c3_Err
-				}
-				for _, option := range in.Choices() {
-					templ_7745c5c3_Err = ui.Checkbox(ui.Field{Name: in.ChoiceName(option), Label: option}, in.Chosen(option)).Render(ctx, templ_7745c5c3_Buffer)
-					if templ_7745c5c3_Err != nil {
-						return templ_7745c5c3_Err
+				templ_7745c5c3_Var9 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+					templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+					if !templ_7745c5c3_IsBuffer {
+						defer func() {
+							templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+							if templ_7745c5c3_Err == nil {
+								templ_7745c5c3_Err = templ_7745c5c3_BufErr
+							}
+						}()
 					}
-				}
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "</div>")
+					ctx = templ.InitializeContext(ctx)
+					for i, chosen := range in.Choices() {
+						templ_7745c5c3_Err = ui.Select(ui.Field{Name: in.ChoiceName(i), Label: "Choice " + strconv.Itoa(i+1), Value: chosen}, policyOptions(in)).Render(ctx, templ_7745c5c3_Buffer)
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
+					}
+					return nil
+				})
+				templ_7745c5c3_Err = ui.FieldRow().Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -357,7 +367,7 @@ func policyRows(in *policyform.Input) templ.Component {
 		ctx = templ.ClearChildren(ctx)
 		for i, row := range in.Rows {
 			title := in.Label + ", row " + strconv.Itoa(i+1)
-			templ_7745c5c3_Var10 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+			templ_7745c5c3_Var11 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
 				if !templ_7745c5c3_IsBuffer {
@@ -381,7 +391,7 @@ func policyRows(in *policyform.Input) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.RowBox(title, rowButtons(title, row.Path, i, len(in.Rows))...).Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.RowBox(title, rowButtons(title, row.Path, i, len(in.Rows))...).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

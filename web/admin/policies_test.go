@@ -26,6 +26,13 @@ func TestAPolicyJoinsTheChainOnceItsFormIsValid(t *testing.T) {
 	v.Open("/services/1/policies/new/nothing").Gets(http.StatusNotFound)
 }
 
+func TestTheSourcesOfAnAddressCanBeReordered(t *testing.T) {
+	_, service, v := atService(t)
+	withPolicy(service, "ip_check", `{"ips":[],"check_type":"blacklist","client_ip_sources":["X-Forwarded-For","X-Real-IP"]}`)
+	v.Follow("Policies").Follow("Edit IP check").
+		Press("Save policy", "client_ip_sources:choice:0", "X-Real-IP", "client_ip_sources:choice:1", "X-Forwarded-For").Sees("X-Real-IP, X-Forwarded-For")
+}
+
 func TestRowsAreEditedWithoutLosingWhatWasTyped(t *testing.T) {
 	_, _, v := atService(t)
 	const add = "Add row to Request headers"
