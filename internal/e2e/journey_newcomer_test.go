@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"net/http"
+	"regexp"
 	"testing"
 
 	"gatehouse/internal/e2e/browser"
@@ -69,5 +70,9 @@ func TestJourneyOfANewcomer(t *testing.T) {
 	b.Click("Regenerate key")
 	b.See("It is shown only this once")
 	b.Screenshot("portal-key-shown-once")
+	third := regexp.MustCompile(`curl '[^']+'`).FindString(b.Text())
+	b.Reload()
+	b.Miss(third)
+	pasteIntoShell(t, third, http.StatusOK)
 	pasteIntoShell(t, second, http.StatusForbidden)
 }

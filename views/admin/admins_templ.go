@@ -32,7 +32,10 @@ func adminBadge(user model.User) ui.BadgeProps {
 	return userBadge(user.State)
 }
 
-func adminActions(user model.User, subject string) []ui.Action {
+func adminActions(user model.User, visitor model.ID, subject string) []ui.Action {
+	if user.ID == visitor {
+		return nil
+	}
 	actions := stateActions(user.State, adminURL(user.ID), subject, model.Unsuspend, model.Suspend)
 	if user.State == model.UserPending {
 		actions = append(actions, ui.Action{Label: "New link", Subject: subject, Post: adminURL(user.ID) + "/link"})
@@ -118,7 +121,7 @@ func Admins(users []model.User, visitor model.ID) templ.Component {
 							var templ_7745c5c3_Var6 string
 							templ_7745c5c3_Var6, templ_7745c5c3_Err = templruntime.NewAttributeExpression(adminURL(user.ID)).ResolveURL(ctx)
 							if templ_7745c5c3_Err != nil {
-								return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 45, Col: 34}
+								return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 48, Col: 34}
 							}
 							_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var6)
 							if templ_7745c5c3_Err != nil {
@@ -131,7 +134,7 @@ func Admins(users []model.User, visitor model.ID) templ.Component {
 							var templ_7745c5c3_Var7 string
 							templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(user.Email)
 							if templ_7745c5c3_Err != nil {
-								return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 45, Col: 49}
+								return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 48, Col: 49}
 							}
 							_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 							if templ_7745c5c3_Err != nil {
@@ -172,7 +175,7 @@ func Admins(users []model.User, visitor model.ID) templ.Component {
 							var templ_7745c5c3_Var9 string
 							templ_7745c5c3_Var9, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Capitalize(user.Role.Label()))
 							if templ_7745c5c3_Err != nil {
-								return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 51, Col: 62}
+								return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 54, Col: 62}
 							}
 							_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var9))
 							if templ_7745c5c3_Err != nil {
@@ -244,7 +247,7 @@ func Admins(users []model.User, visitor model.ID) templ.Component {
 								}()
 							}
 							ctx = templ.InitializeContext(ctx)
-							for _, action := range adminActions(user, user.Email) {
+							for _, action := range adminActions(user, visitor, user.Email) {
 								action.Style = ui.Quiet
 								templ_7745c5c3_Err = ui.Button(action).Render(ctx, templ_7745c5c3_Buffer)
 								if templ_7745c5c3_Err != nil {
@@ -412,7 +415,7 @@ func InviteAdmin(form ui.FormState) templ.Component {
 }
 
 // AdminLink shows, once, the link by which a user sets a password.
-func AdminLink(user model.User, link string) templ.Component {
+func AdminLink(email, link string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -452,7 +455,7 @@ func AdminLink(user model.User, link string) templ.Component {
 			var templ_7745c5c3_Var20 string
 			templ_7745c5c3_Var20, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Count(int(model.PasswordLinkLifetime/(24*time.Hour)), "day"))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 98, Col: 90}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/admins.templ`, Line: 101, Col: 90}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var20))
 			if templ_7745c5c3_Err != nil {
@@ -468,7 +471,7 @@ func AdminLink(user model.User, link string) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(described(underAdmins("Send this link to "+user.Email), "Whoever opens it chooses the password, so send it by a way you trust.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var19), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(described(underAdmins("Send this link to "+email), "Whoever opens it chooses the password, so send it by a way you trust.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var19), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -477,7 +480,7 @@ func AdminLink(user model.User, link string) templ.Component {
 }
 
 // EditAdmin is the form for a user's role.
-func EditAdmin(user model.User, form ui.FormState) templ.Component {
+func EditAdmin(user model.User, visitor model.ID, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -495,7 +498,7 @@ func EditAdmin(user model.User, form ui.FormState) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		p := underAdmins(user.Email)
-		p.Badges, p.Actions = []ui.BadgeProps{adminBadge(user)}, adminActions(user, "")
+		p.Badges, p.Actions = []ui.BadgeProps{adminBadge(user)}, adminActions(user, visitor, "")
 		if user.State == model.UserActive {
 			p.Actions = append(p.Actions, ui.Action{Label: "Make a password link", Post: adminURL(user.ID) + "/link", Icon: ui.IconLock})
 		}

@@ -752,7 +752,7 @@ func curlLine(status ServiceStatus, in model.Integration, env model.Environment)
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, "Once the service has a live application, this line holds its credentials. ")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 22, "Once the service has a live application with a key, this line holds its credentials. ")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"net/url"
 
 	"gatehouse/internal/model"
@@ -16,8 +17,10 @@ type DashboardData struct {
 	Traffic usage.Summary
 	Ranking ranking.Ranking
 	// Exact tells whether Ranking is up to the last call. Ranked holds those of its applications that still exist.
-	Exact               bool
-	Ranked              map[model.ID]model.Application
+	Exact  bool
+	Ranked map[model.ID]model.Application
+	// MetricNames holds the names of the metrics in Ranking.NearLimit.
+	MetricNames         map[model.ID]string
 	Services            model.Page[model.Service]
 	PendingAccounts     model.Page[model.Account]
 	PendingApplications model.Page[model.Application]
@@ -33,7 +36,7 @@ func (d DashboardData) hits() ui.ChartSeries {
 }
 
 func (d DashboardData) refused() ui.ChartSeries {
-	return statistics.Series("Refused", ui.Danger, statistics.Refused(d.Traffic))
+	return statistics.Refused(d.Traffic)
 }
 
 func (d DashboardData) figures() []ui.Figure {
@@ -68,6 +71,10 @@ func (d DashboardData) busiest() (shares []ui.Share) {
 		}
 	}
 	return shares
+}
+
+func (d DashboardData) limitLabel(entry ranking.Entry) string {
+	return cmp.Or(d.MetricNames[entry.Limit.MetricID], entry.Metric) + " " + application.PeriodPhrase(entry.Limit.Period)
 }
 
 func ownerAndService(app model.Application) string {

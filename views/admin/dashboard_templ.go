@@ -384,7 +384,7 @@ func nearLimit(d DashboardData) templ.Component {
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
-						templ_7745c5c3_Err = ui.Meter(entry.Metric+" "+application.PeriodPhrase(entry.Limit.Period), entry.Used, entry.Limit.Max).Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = ui.Meter(d.limitLabel(entry), entry.Used, entry.Limit.Max).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}

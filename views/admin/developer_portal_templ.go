@@ -485,7 +485,7 @@ func passwordLinkAction(userURL string, user model.User) ui.Action {
 }
 
 // DeveloperPasswordLink shows the link by which a developer chooses a password.
-func DeveloperPasswordLink(account model.Account, user model.User, link string) templ.Component {
+func DeveloperPasswordLink(account model.Account, email, link string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -528,7 +528,7 @@ func DeveloperPasswordLink(account model.Account, user model.User, link string) 
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(underAccount(account, "Send this link to "+user.Email)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var20), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(underAccount(account, "Send this link to "+email)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var20), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

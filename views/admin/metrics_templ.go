@@ -11,8 +11,10 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"slices"
+	"strings"
 
 	"gatehouse/internal/model"
+	"gatehouse/views/statistics"
 	"gatehouse/views/ui"
 )
 
@@ -100,7 +102,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 						return templ_7745c5c3_Err
 					}
 				} else {
-					templ_7745c5c3_Err = metricTable(at, "Methods", methods, rules).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = metricTable(at, "Methods", methods, metrics, rules).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -126,7 +128,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = metricTable(at, "Metrics", others, rules).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = metricTable(at, "Metrics", others, metrics, rules).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -149,7 +151,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 	})
 }
 
-func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []model.Rule) templ.Component {
+func metricTable(at ServiceAt, label string, listed, metrics []model.Metric, rules []model.Rule) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -178,7 +180,7 @@ func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []mod
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			for _, metric := range metrics {
+			for _, metric := range listed {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<tr>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -202,7 +204,7 @@ func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []mod
 					var templ_7745c5c3_Var8 string
 					templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(at.Metric(metric.ID)).ResolveURL(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 75, Col: 35}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 77, Col: 35}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
 					if templ_7745c5c3_Err != nil {
@@ -215,13 +217,17 @@ func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []mod
 					var templ_7745c5c3_Var9 string
 					templ_7745c5c3_Var9, templ_7745c5c3_Err = templ.JoinStringErrs(metric.FriendlyName)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 75, Col: 59}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 77, Col: 59}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var9))
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</a>")
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					templ_7745c5c3_Err = statistics.PartOf(metrics, metric).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -250,7 +256,7 @@ func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []mod
 					var templ_7745c5c3_Var11 string
 					templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(metric.SystemName)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 78, Col: 30}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 81, Col: 30}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 					if templ_7745c5c3_Err != nil {
@@ -290,7 +296,7 @@ func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []mod
 						var templ_7745c5c3_Var13 string
 						templ_7745c5c3_Var13, templ_7745c5c3_Err = templruntime.NewAttributeExpression(at.Rules()).ResolveURL(ctx)
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 83, Col: 26}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 86, Col: 26}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var13)
 						if templ_7745c5c3_Err != nil {
@@ -303,7 +309,7 @@ func metricTable(at ServiceAt, label string, metrics []model.Metric, rules []mod
 						var templ_7745c5c3_Var14 string
 						templ_7745c5c3_Var14, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Count(count, "mapping rule"))
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 83, Col: 62}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/metrics.templ`, Line: 86, Col: 62}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var14))
 						if templ_7745c5c3_Err != nil {
@@ -612,8 +618,29 @@ func metricFields(metric model.Metric, method bool) templ.Component {
 	})
 }
 
+// methodsUnder names the methods that count on a metric, however indirectly.
+func methodsUnder(metrics []model.Metric, parent model.Metric) (names []string) {
+	for _, metric := range metrics {
+		if metric.IsMethod() && *metric.ParentID == parent.ID {
+			names = append(append(names, metric.FriendlyName), methodsUnder(metrics, metric)...)
+		}
+	}
+	return names
+}
+
+func metricDeletionEffects(metrics []model.Metric, metric model.Metric) []string {
+	effects := []string{
+		"Every plan loses its limits on this " + metricNoun(metric.IsMethod()) + ", at once.",
+		"Its mapping rules leave the draft, and the usage counted against it is lost. This cannot be undone.",
+	}
+	if methods := methodsUnder(metrics, metric); len(methods) > 0 {
+		effects = append(effects, "The same goes for the methods that are part of it: "+strings.Join(methods, ", ")+".")
+	}
+	return effects
+}
+
 // DeleteMetric asks before a method or metric is deleted.
-func DeleteMetric(service model.Service, metric model.Metric, form ui.FormState) templ.Component {
+func DeleteMetric(service model.Service, metric model.Metric, metrics []model.Metric, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -633,7 +660,7 @@ func DeleteMetric(service model.Service, metric model.Metric, form ui.FormState)
 		at := ServiceAt(service.ID)
 		templ_7745c5c3_Err = ui.Confirm(ui.ConfirmProps{
 			Page:    metricsPage(service, "Delete "+metric.FriendlyName+"?"),
-			Effects: []string{"Every plan loses its limits on this " + metricNoun(metric.IsMethod()) + ", at once.", "Its mapping rules leave the draft, and the usage counted against it is lost. This cannot be undone."},
+			Effects: metricDeletionEffects(metrics, metric),
 			Label:   "Delete " + metricNoun(metric.IsMethod()), URL: at.Metric(metric.ID) + "/delete", CancelURL: at.Metrics(), Form: form,
 		}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {

@@ -20,16 +20,25 @@ func callsCard(ctx context.Context, d Detail) ui.CardProps {
 	card := ui.CardProps{ID: "calls", Title: "Make a call", Description: "Copy puts the whole line, with its key, on the clipboard."}
 	if key, ok := d.CurrentKey(); d.Service.AuthMode == model.AuthOIDC {
 		card.Description = "With an access token in ACCESS_TOKEN, not an ID token."
-	} else if ok && !key.Kept() {
-		card.Description = "Put the key in place of " + placeholder(key) + ". It was shown only once."
+	} else if LacksKey(d.Application) {
+		card.Description = "Once the application has a key, it goes in place of " + placeholder(d.Application) + "."
+	} else if !ok {
+		card.Description = "The app ID is all that it needs."
+	} else if !key.Kept() {
+		card.Description = "Put the key in place of " + placeholder(d.Application) + ". It was shown only once."
 	} else if ui.ReadOnly(ctx) {
 		card.Description = "The key is masked, because your role is read-only."
 	}
 	return card
 }
 
-func placeholder(key model.Key) string {
-	if key.Kind == model.UserKey {
+// LacksKey tells whether the gateway wants a key of an application that has none.
+func LacksKey(app model.Application) bool {
+	return len(app.Keys) == 0 && (app.Service.AuthMode == model.AuthUserKey || app.Service.RequiresAppKey())
+}
+
+func placeholder(app model.Application) string {
+	if app.Service.AuthMode == model.AuthUserKey {
 		return model.Placeholders().UserKey
 	}
 	return model.Placeholders().AppKey
@@ -74,7 +83,7 @@ func Calls(d Detail) templ.Component {
 				var templ_7745c5c3_Var3 string
 				templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Capitalize(string(deployment.Environment)))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 34, Col: 77}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 43, Col: 77}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 				if templ_7745c5c3_Err != nil {
@@ -132,8 +141,8 @@ func CurlLine(app model.Application, in model.Integration, env model.Environment
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		label := string(env) + " curl line"
-		if key, ok := app.CurrentKey(); ok && !key.Kept() {
-			templ_7745c5c3_Err = ui.Code(label, app.SampleCall(in, env, placeholder(key)).Curl()).Render(ctx, templ_7745c5c3_Buffer)
+		if key, ok := app.CurrentKey(); ok && !key.Kept() || LacksKey(app) {
+			templ_7745c5c3_Err = ui.Code(label, app.SampleCall(in, env, placeholder(app)).Curl()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -190,7 +199,7 @@ func Refused(app model.Application) templ.Component {
 				var templ_7745c5c3_Var7 string
 				templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(app.Account.OrgName)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 60, Col: 67}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 69, Col: 67}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 				if templ_7745c5c3_Err != nil {
@@ -203,7 +212,7 @@ func Refused(app model.Application) templ.Component {
 				var templ_7745c5c3_Var8 string
 				templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(string(app.Account.State))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 60, Col: 100}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 69, Col: 100}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 				if templ_7745c5c3_Err != nil {

@@ -21,11 +21,25 @@ func keyNoun(mode model.AuthMode) string {
 	return "key"
 }
 
-func oldKeyStops(mode model.AuthMode) string {
-	if mode == model.AuthOIDC {
-		return "Once the provider has the new secret, the current one gets no more tokens. Those already issued work until they expire: suspend the application to stop them too."
+// generateVerb allows for an imported application that came without a key.
+func generateVerb(app model.Application) string {
+	if len(app.Keys) == 0 {
+		return "Generate"
 	}
-	return "The current key stops working at once, as does any in a grace period. Calls are refused until they bring the new one: to avoid that, rotate instead."
+	return "Regenerate"
+}
+
+func newKeyEffect(app model.Application) string {
+	switch oidc := app.Service.AuthMode == model.AuthOIDC; {
+	case oidc && len(app.Keys) == 0:
+		return "Client sync gives the secret to the provider, in place of any that the client has there."
+	case oidc:
+		return "Once the provider has the new secret, the current one gets no more tokens. Those already issued work until they expire: suspend the application to stop them too."
+	case len(app.Keys) == 0:
+		return "The application has no key yet. This one works at once."
+	default:
+		return "The current key stops working at once, as does any in a grace period. Calls are refused until they bring the new one: to avoid that, rotate instead."
+	}
 }
 
 // RegenerateKey asks before an application's only key is replaced.
@@ -46,8 +60,9 @@ func RegenerateKey(s Subpage) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = ui.Confirm(s.Confirm("Regenerate the "+KeyName(s.Service.AuthMode)+"?", "Regenerate "+keyNoun(s.Service.AuthMode), s.at().Regenerate(),
-			oldKeyStops(s.Service.AuthMode), "Usage so far still counts.")).Render(ctx, templ_7745c5c3_Buffer)
+		verb := generateVerb(s.Application)
+		templ_7745c5c3_Err = ui.Confirm(s.Confirm(verb+" the "+KeyName(s.Service.AuthMode)+"?", verb+" "+keyNoun(s.Service.AuthMode), s.at().Regenerate(),
+			newKeyEffect(s.Application), "Usage so far still counts.")).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -68,6 +83,13 @@ func chosenKey(mode model.AuthMode) ui.Field {
 		Name: ChosenKeyField(mode), Label: ui.Capitalize(KeyName(mode)), Hint: "Make it long and random: it works like a password.",
 		Mono: true, Required: true, Autofocus: true, Autocomplete: "off",
 	}
+}
+
+func setVerb(app model.Application) string {
+	if len(app.Keys) == 0 {
+		return "Set"
+	}
+	return "Replace"
 }
 
 // SetKey is the form that replaces an application's only key with a chosen one.
@@ -106,7 +128,7 @@ func SetKey(s Subpage) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Confirm(s.Confirm("Set the "+KeyName(s.Service.AuthMode), "Replace "+keyNoun(s.Service.AuthMode), s.at().SetKey(), oldKeyStops(s.Service.AuthMode))).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Confirm(s.Confirm("Set the "+KeyName(s.Service.AuthMode), setVerb(s.Application)+" "+keyNoun(s.Service.AuthMode), s.at().SetKey(), newKeyEffect(s.Application))).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -15,7 +15,7 @@ import (
 )
 
 // IssuedKey is the one page that ever shows a key which is not kept.
-func IssuedKey(s Subpage, key model.Key, deployments []model.Deployment, message string) templ.Component {
+func IssuedKey(s Subpage, key model.Key, deployments []model.Deployment) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -119,7 +119,7 @@ func IssuedKey(s Subpage, key model.Key, deployments []model.Deployment, message
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(s.page("Copy the new "+name, message)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(s.page("Copy the new "+name, "")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

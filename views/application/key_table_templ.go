@@ -31,15 +31,18 @@ func keyActions(d Detail, key model.Key, title string) []ui.Action {
 	action := func(label, path string) ui.Action {
 		return ui.Action{Label: label, Subject: title, Href: At(d.ID).Key(key.ID) + path, Style: ui.Quiet}
 	}
+	rotate := action("Rotate", "/rotate")
+	// The successor needs a place of its own, and the card says when there is none.
+	rotate.Disabled = key.Kind == model.AppKey && len(d.Keys) >= model.MaxAppKeys
 	switch {
 	case !d.May(model.ManageKeys):
 		return nil
 	case key.ReplacedAt != nil:
 		return []ui.Action{action("Edit", "/edit"), action("End grace", "/delete")}
 	case key.Kind == model.UserKey || d.CurrentKeys() == 1 && d.Service.RequiresAppKey():
-		return []ui.Action{action("Edit", "/edit"), action("Rotate", "/rotate")}
+		return []ui.Action{action("Edit", "/edit"), rotate}
 	default:
-		return []ui.Action{action("Edit", "/edit"), action("Rotate", "/rotate"), action("Delete", "/delete")}
+		return []ui.Action{action("Edit", "/edit"), rotate, action("Delete", "/delete")}
 	}
 }
 
@@ -106,7 +109,7 @@ func keyTable(d Detail) templ.Component {
 						var templ_7745c5c3_Var4 string
 						templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(key.Label)
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 46, Col: 26}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 49, Col: 26}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 						if templ_7745c5c3_Err != nil {
@@ -119,7 +122,7 @@ func keyTable(d Detail) templ.Component {
 						var templ_7745c5c3_Var5 string
 						templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(" · ")
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 46, Col: 45}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 49, Col: 45}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var5))
 						if templ_7745c5c3_Err != nil {
@@ -133,7 +136,7 @@ func keyTable(d Detail) templ.Component {
 					var templ_7745c5c3_Var6 string
 					templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs("Issued ")
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 48, Col: 17}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 51, Col: 17}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 					if templ_7745c5c3_Err != nil {
@@ -320,7 +323,7 @@ func maskedKey(d Detail, key model.Key, label string) templ.Component {
 			var templ_7745c5c3_Var12 string
 			templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(key.Masked())
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 87, Col: 22}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_table.templ`, Line: 90, Col: 22}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 			if templ_7745c5c3_Err != nil {

@@ -78,11 +78,11 @@ func (r Report) metric() model.Metric {
 
 // responses has a series for each class of status that occurred, and one for refusals.
 func (r Report) responses() (all []ui.ChartSeries) {
-	for i, tone := range []ui.Tone{ui.Neutral, ui.Success, ui.Info, ui.Warning, ui.Danger} {
+	for i, tone := range []ui.Tone{ui.Neutral, ui.Success, ui.Info, ui.Warning, ui.Fault} {
 		values := r.Combined(usage.OfStatus, func(status int64) bool { return status/100 == int64(i+1) })
 		all = append(all, Series(strconv.Itoa(i+1)+"xx", tone, values))
 	}
-	all = append(all, Series("Refused", ui.Neutral, Refused(r.Summary)))
+	all = append(all, Refused(r.Summary))
 	return slices.DeleteFunc(all, func(s ui.ChartSeries) bool { return s.Total == 0 })
 }
 
@@ -101,8 +101,8 @@ func Series(label string, tone ui.Tone, values []int64) ui.ChartSeries {
 }
 
 // Refused counts the refusals in each step, whatever their reason.
-func Refused(summary usage.Summary) []int64 {
-	return summary.Combined(usage.OfRefusal, func(int64) bool { return true })
+func Refused(summary usage.Summary) ui.ChartSeries {
+	return Series("Refused", ui.Danger, summary.Combined(usage.OfRefusal, func(int64) bool { return true }))
 }
 
 // reasons lists why calls were refused, the most frequent first.

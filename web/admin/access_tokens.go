@@ -13,7 +13,7 @@ const maxTokenDays = 3650
 
 func (p *portal) accessRoutes(g *page.Routes) {
 	access := g.Group(views.AccessURL)
-	access.GET("", p.listAccessTokens)
+	access.GET("", page.OrIssued(p.listAccessTokens, p.showAccessToken))
 	access.Form("/tokens/new", newAccessTokenForm, p.createAccessToken)
 	access.Form("/tokens/:token/delete", p.deleteAccessTokenForm, p.deleteAccessToken)
 	access.POST("/provider-key", p.revealProviderKey)
@@ -40,8 +40,16 @@ func (p *portal) createAccessToken(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, newAccessTokenForm)
 	}
-	// No redirect: the value would have to travel in a cookie or an address.
-	return page.Render(c, views.AccessTokenCreated(token, value, p.origin(c)))
+	page.HandOver(c, views.AccessURL, page.Issued{Subject: token.ID.String(), Secret: value})
+	return page.Redirect(c, views.AccessURL)
+}
+
+func (p *portal) showAccessToken(c echo.Context, issued page.Issued) error {
+	token, err := p.Registry.AccessToken(c.Request().Context(), issued.SubjectID())
+	if err != nil {
+		return err
+	}
+	return page.Render(c, views.AccessTokenCreated(token, issued.Secret, p.origin(c)))
 }
 
 func (p *portal) readAccessToken(form *page.Form) (model.AccessTokenSettings, error) {

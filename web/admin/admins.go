@@ -30,7 +30,7 @@ func (p *portal) inviteAdmin(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, inviteAdminForm)
 	}
-	return p.showAdminLink(c, user)
+	return p.issueAdminLink(c, user)
 }
 
 func (p *portal) renewAdminLink(c echo.Context) error {
@@ -38,16 +38,20 @@ func (p *portal) renewAdminLink(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return p.showAdminLink(c, user)
+	return p.issueAdminLink(c, user)
 }
 
-// showAdminLink does not redirect: the token would have to travel in a cookie or an address.
-func (p *portal) showAdminLink(c echo.Context, user model.User) error {
+func (p *portal) issueAdminLink(c echo.Context, user model.User) error {
 	token, err := p.Registry.NewPasswordLink(c.Request().Context(), user.ID)
 	if err != nil {
 		return page.Failed(c, err, views.AdminsURL)
 	}
-	return page.Render(c, views.AdminLink(user, p.origin(c)+model.SetPasswordPath+"?"+url.Values{"token": {token}}.Encode()))
+	page.HandOver(c, views.AdminsURL, page.Issued{Subject: user.Email, Secret: token})
+	return page.Redirect(c, views.AdminsURL)
+}
+
+func (p *portal) showAdminLink(c echo.Context, issued page.Issued) error {
+	return page.Render(c, views.AdminLink(issued.Subject, p.origin(c)+model.SetPasswordPath+"?"+url.Values{"token": {issued.Secret}}.Encode()))
 }
 
 // origin is the address at which the signed-in admin reached the portal. It is only ever shown back to them.
@@ -69,10 +73,16 @@ func (p *portal) adminPage(view func(model.User, ui.FormState) templ.Component) 
 	}
 }
 
+func (p *portal) editAdminForm(c echo.Context) error {
+	return p.adminPage(func(user model.User, form ui.FormState) templ.Component {
+		return views.EditAdmin(user, signin.User(c).ID, form)
+	})(c)
+}
+
 func (p *portal) setAdminRole(c echo.Context) error {
 	user, err := p.Registry.SetStaffRole(c.Request().Context(), page.ID(c, "admin"), model.Role(page.ReadForm(c).Text("role")))
 	if err != nil {
-		return page.Reject(c, err, p.adminPage(views.EditAdmin))
+		return page.Reject(c, err, p.editAdminForm)
 	}
 	return page.Done(c, views.AdminsURL, "%s now has the role %s.", user.Email, user.Role.Label())
 }

@@ -51,6 +51,12 @@ func TestThereIsAlwaysAnActiveAdmin(t *testing.T) {
 	colleague.Open("/admins/" + developer.ID.String()).Gets(http.StatusNotFound)
 }
 
+func TestAdminsAreNotOfferedToSuspendThemselves(t *testing.T) {
+	v := inviteColleague(t, harness.Start(t, harness.WithAdmin), model.RoleAdmin)
+	v.Open("/admins").Sees("Suspend " + harness.AdminEmail).Lacks("Suspend " + colleagueEmail)
+	v.Open("/admins/2").Lacks("Suspend").Open("/admins/1").Sees("Suspend")
+}
+
 func TestReadOnlyUsersOnlyLook(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	v := inviteColleague(t, g, model.RoleReadOnly)

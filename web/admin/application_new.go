@@ -66,5 +66,5 @@ func (p *portal) createApplication(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.newApplicationForm)
 	}
-	return p.applications().Issued(c, app, "Created "+app.Title()+".")
+	return application.Issued(c, app, "Created "+app.Title()+".")
 }

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"context"
 	"errors"
 
 	"github.com/labstack/echo/v4"
@@ -25,15 +26,34 @@ func (p *portal) showDashboard(c echo.Context) error {
 		// With many applications the write is too long to wait for. If it fails, what is stored is still worth showing.
 		_ = p.Usage.Flush(ctx)
 	}
-	var errs [6]error
+	var errs [7]error
 	d.Traffic, errs[0] = p.Usage.Overall(ctx, usage.SpanUpTo(p.Now(), model.Hour, dashboardHours))
 	d.Services, errs[1] = p.Registry.Services(ctx, registry.ServiceFilter{Paging: model.Paging{Number: 1, Size: 1}})
 	d.PendingAccounts, errs[2] = p.Registry.Accounts(ctx, registry.AccountFilter{State: model.AccountPending, Paging: few})
 	d.PendingApplications, errs[3] = p.Registry.Applications(ctx, registry.ApplicationFilter{State: model.ApplicationPending, Paging: few})
 	d.FailedSyncs, errs[4] = p.Registry.CountFailedSyncs(ctx)
 	d.Ranked, errs[5] = p.Registry.ApplicationsByID(ctx, d.Ranking.ApplicationIDs())
+	d.MetricNames, errs[6] = p.nearLimitMetrics(ctx, d)
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
 	}
 	return page.Render(c, views.Dashboard(d))
+}
+
+func (p *portal) nearLimitMetrics(ctx context.Context, d views.DashboardData) (map[model.ID]string, error) {
+	names := map[model.ID]string{}
+	for _, entry := range d.Ranking.NearLimit {
+		app, exists := d.Ranked[entry.ApplicationID]
+		if !exists || names[entry.Limit.MetricID] != "" {
+			continue
+		}
+		metrics, err := p.Registry.Metrics(ctx, app.ServiceID)
+		if err != nil {
+			return nil, err
+		}
+		for _, metric := range metrics {
+			names[metric.ID] = metric.FriendlyName
+		}
+	}
+	return names, nil
 }

@@ -91,5 +91,10 @@ func (p *portal) makePasswordLink(c echo.Context) error {
 	if err != nil {
 		return page.Failed(c, err, accountURL(c))
 	}
-	return page.Render(c, views.DeveloperPasswordLink(accountOf(c), user, model.LinkURL(settings.URL(), model.SetPasswordPath, token, "")))
+	page.HandOver(c, accountURL(c), page.Issued{Subject: user.Email, Secret: model.LinkURL(settings.URL(), model.SetPasswordPath, token, "")})
+	return page.Redirect(c, accountURL(c))
+}
+
+func showPasswordLink(c echo.Context, issued page.Issued) error {
+	return page.Render(c, views.DeveloperPasswordLink(accountOf(c), issued.Subject, issued.Secret))
 }

@@ -64,11 +64,12 @@ func (p *portal) updateMetric(c echo.Context) error {
 }
 
 func (p *portal) deleteMetricForm(c echo.Context) error {
-	metric, err := p.metricInPath(c)
-	if err != nil {
+	metric, metricErr := p.metricInPath(c)
+	metrics, metricsErr := p.serviceMetrics(c)
+	if err := errors.Join(metricErr, metricsErr); err != nil {
 		return err
 	}
-	return page.Render(c, views.DeleteMetric(serviceOf(c), metric, page.State(c)))
+	return page.Render(c, views.DeleteMetric(serviceOf(c), metric, metrics, page.State(c)))
 }
 
 func (p *portal) deleteMetric(c echo.Context) error {

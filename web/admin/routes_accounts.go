@@ -13,7 +13,7 @@ func (p *portal) accountRoutes(g *page.Routes) {
 	accounts.Form("/new", newAccountForm, p.createAccount)
 
 	account := accounts.Group("/:account", p.loadAccount)
-	account.GET("", p.showAccount)
+	account.GET("", page.OrIssued(p.showAccount, showPasswordLink))
 	account.Form("/edit", editAccountForm, p.updateAccount)
 	account.Form("/delete", p.deleteAccountForm, p.deleteAccount)
 	account.POST("/approve", p.moveAccount(model.Approve))

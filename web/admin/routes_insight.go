@@ -17,10 +17,10 @@ func (p *portal) insightRoutes(g *page.Routes) {
 	})
 
 	admins := g.Group(views.AdminsURL)
-	admins.GET("", p.listAdmins)
+	admins.GET("", page.OrIssued(p.listAdmins, p.showAdminLink))
 	admins.Form("/new", inviteAdminForm, p.inviteAdmin)
 	admin := admins.Group("/:admin")
-	admin.Form("", p.adminPage(views.EditAdmin), p.setAdminRole)
+	admin.Form("", p.editAdminForm, p.setAdminRole)
 	admin.POST("/link", p.renewAdminLink)
 	admin.Form("/suspend", p.adminPage(views.SuspendAdmin), p.moveAdmin(model.Suspend))
 	admin.POST("/unsuspend", p.moveAdmin(model.Unsuspend))

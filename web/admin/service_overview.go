@@ -8,6 +8,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
+	cards "gatehouse/views/application"
 	"gatehouse/web/application"
 	"gatehouse/web/page"
 )
@@ -38,9 +39,9 @@ func (p *portal) serviceStatus(c echo.Context) (status views.ServiceStatus, err 
 	oldest, err := p.Registry.Applications(c.Request().Context(), registry.ApplicationFilter{
 		ServiceID: status.Service.ID, State: model.ApplicationLive, Paging: model.Paging{Size: page.PerPage},
 	})
-	for _, application := range oldest.Items {
-		if !application.Account.State.StopsTraffic() {
-			status.Sample = &application
+	for _, app := range oldest.Items {
+		if !app.Account.State.StopsTraffic() && !cards.LacksKey(app) {
+			status.Sample = &app
 			break
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -45,7 +46,11 @@ func TestDashboardShowsWhatGoesOn(t *testing.T) {
 	callTimes(s, calm, 3)
 	callTimes(s, busy, 7)
 	harness.Must(g.Registry().MoveAccount(t.Context(), g.NewAccount("Newcomer", "").ID, model.MakePending))(t)
-	v.Open("/").Sees("Hits 8", "Refused calls 2", "Near a limit 1", "5 of 5", "Pending approvals 1", "Newcomer", model.LimitExceeded.Label()).Lacks("3 of 5")
+	v.Open("/").Sees("Hits 8", "Refused calls 2", "Near a limit 1", "Hits per day 5 of 5", "Pending approvals 1", "Newcomer", model.LimitExceeded.Label()).Lacks("3 of 5")
+	legend := regexp.MustCompile(`<li class="[^"]+">Refused`)
+	if here, there := legend.FindString(v.Body), legend.FindString(g.SignedInAdmin().Open("/services/1/usage").Body); here == "" || here != there {
+		t.Errorf("refusals are drawn as %q on the dashboard, and as %q under Usage", here, there)
+	}
 	if text := v.Text(); strings.Index(text, "Busy") > strings.Index(text, "Calm") {
 		t.Errorf("the busiest application is not first: %s", text)
 	}

@@ -46,5 +46,5 @@ func (p Pages) rotateKey(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.showKey(views.RotateKey))
 	}
-	return p.Issued(c, app, "Key rotated. Move your callers to the new one before the old one expires.")
+	return Issued(c, app, "Key rotated. Move your callers to the new one before the old one expires.")
 }

@@ -8,18 +8,28 @@ import (
 
 	"gatehouse/internal/model"
 	views "gatehouse/views/application"
+	"gatehouse/views/ui"
 	"gatehouse/web/page"
 )
 
-// Issued ends a change that made a key. One that is not kept is shown now, since no later page can.
-func (p Pages) Issued(c echo.Context, app model.Application, message string) error {
-	i := slices.IndexFunc(app.Keys, func(key model.Key) bool { return key.Value != "" && !key.Kept() })
-	if i < 0 {
-		return page.Done(c, views.At(app.ID).Page(), "%s", message)
+// Issued ends a change that made a key. One that is not kept is handed to the next page, since no later one can show it.
+func Issued(c echo.Context, app model.Application, message string) error {
+	target := views.At(app.ID).Page()
+	if i := slices.IndexFunc(app.Keys, func(key model.Key) bool { return key.Value != "" && !key.Kept() }); i >= 0 {
+		page.HandOver(c, target, page.Issued{Secret: app.Keys[i].Value})
 	}
+	return page.Done(c, target, "%s", message)
+}
+
+func (p Pages) showIssuedKey(c echo.Context, issued page.Issued) error {
+	key, err := p.Registry.KeyWithValue(Of(c), issued.Secret)
+	if err != nil {
+		return page.Flash(c, URL(c), ui.Warning, "The new key was deleted or replaced before it could be shown.")
+	}
+	key.Value = issued.Secret
 	// The key must be shown even if its curl lines cannot be.
-	deployments, _ := p.deployments(c.Request().Context(), app.ServiceID)
-	return page.Render(c, views.IssuedKey(p.subpage(c, app), app.Keys[i], deployments, message))
+	deployments, _ := p.deployments(c.Request().Context(), Of(c).ServiceID)
+	return page.Render(c, views.IssuedKey(p.subpage(c, Of(c)), key, deployments))
 }
 
 // showKey renders a page about the key in the path.
@@ -46,7 +56,10 @@ func (p Pages) regenerateKey(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.Show(views.RegenerateKey))
 	}
-	return p.keyReplaced(c, app, "Key regenerated. The old one no longer works.")
+	if len(Of(c).Keys) == 0 {
+		return Issued(c, app, "Generated the "+views.KeyName(app.Service.AuthMode)+".")
+	}
+	return keyReplaced(c, app, "Key regenerated. The old one no longer works.")
 }
 
 func (p Pages) setKey(c echo.Context) error {
@@ -58,15 +71,15 @@ func (p Pages) setKey(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.Show(views.SetKey))
 	}
-	return p.keyReplaced(c, app, "Key set. No other works from now on.")
+	return keyReplaced(c, app, "Key set. No other works from now on.")
 }
 
 // keyReplaced promises less of a client secret, because the provider checks that, not the gateway.
-func (p Pages) keyReplaced(c echo.Context, app model.Application, message string) error {
-	if app.Service.AuthMode == model.AuthOIDC {
+func keyReplaced(c echo.Context, app model.Application, message string) error {
+	if app.Service.AuthMode == model.AuthOIDC && len(Of(c).Keys) > 0 {
 		message = "Secret replaced. The old one works until the provider has the new one."
 	}
-	return p.Issued(c, app, message)
+	return Issued(c, app, message)
 }
 
 const keyAdded = "Key added. It works now."
@@ -76,7 +89,7 @@ func (p Pages) addKey(c echo.Context) error {
 	if err != nil {
 		return page.Failed(c, err, URL(c))
 	}
-	return p.Issued(c, app, keyAdded)
+	return Issued(c, app, keyAdded)
 }
 
 func (p Pages) addChosenKey(c echo.Context) error {
@@ -88,7 +101,7 @@ func (p Pages) addChosenKey(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.Show(views.NewKey))
 	}
-	return p.Issued(c, app, keyAdded)
+	return Issued(c, app, keyAdded)
 }
 
 func (p Pages) deleteKey(c echo.Context) error {

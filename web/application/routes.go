@@ -14,7 +14,7 @@ import (
 // application's pages, in which Of works.
 func (p Pages) Mount(g *page.Routes, show echo.HandlerFunc) *page.Routes {
 	one := g.Group(views.ListURL+"/:application", p.load)
-	one.GET("", show)
+	one.GET("", page.OrIssued(show, p.showIssuedKey))
 	one.POST("/keys/:key/reveal", p.revealKey)
 	one.POST("/curl/:environment", p.revealCurl)
 	one.POST("/token-curl/:environment", p.revealTokenCurl)

@@ -10,6 +10,7 @@ const (
 	sessionCookie = "session"
 	visitorCookie = "visitor"
 	flashCookie   = "flash"
+	issuedCookie  = "issued"
 )
 
 // SessionToken is the token in the browser's session cookie, or empty.

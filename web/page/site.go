@@ -23,6 +23,8 @@ type Site struct {
 	IsTLS func(*http.Request) bool
 	Log   *slog.Logger
 	Frame ui.Frame
+	// Sealer is needed by HandOver and OrIssued.
+	Sealer Sealer
 	// Dress, if set, runs first for every page, to change the Frame.
 	Dress echo.MiddlewareFunc
 }

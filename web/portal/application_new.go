@@ -42,7 +42,7 @@ func (p *portal) createApplication(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.newApplicationForm)
 	}
-	return p.applications.Issued(c, app, "Created "+app.Title()+".")
+	return application.Issued(c, app, "Created "+app.Title()+".")
 }
 
 func (p *portal) applicationRoutes(public, g *page.Routes) {

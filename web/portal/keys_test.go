@@ -64,3 +64,25 @@ func TestAnAddedAppKeyIsShownOnce(t *testing.T) {
 	s.v.Follow("I have copied it").Sees("app_key=APP_KEY").Lacks(key)
 	s.calls("app_id="+app.AppID+"&app_key="+key, http.StatusOK)
 }
+
+func TestReloadingTheNewKeysPageKeepsThatKeyInForce(t *testing.T) {
+	s := openShop(t, func(s *model.ServiceSettings) { s.ShowKeysOnce = true })
+	app := s.ownApplication()
+	s.v.Follow("Regenerate").Press("Regenerate key").Sees("Key regenerated.")
+	key := s.shownKey()
+	if want := "/applications/" + app.ID.String(); s.v.URL.RequestURI() != want {
+		t.Errorf("the key is shown at %s, want %s", s.v.URL, want)
+	}
+	s.v.Open(s.v.URL.String()).Sees("Shown once").Lacks(key)
+	s.calls("user_key="+key, http.StatusOK)
+}
+
+func TestRotationIsOfferedOnlyWithRoomForTheNewKey(t *testing.T) {
+	s := openShop(t, func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID })
+	s.ownApplication()
+	for range model.MaxAppKeys - 1 {
+		s.v.Sees("Rotate key 1").Press("Add key")
+	}
+	s.v.Sees("delete one to add or rotate another").Lacks("/rotate")
+	s.v.Follow("Delete key 5").Press("Delete key").Follow("Rotate key 1").Press("Rotate key").Sees("In grace period")
+}

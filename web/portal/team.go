@@ -10,7 +10,7 @@ import (
 )
 
 func (p *portal) teamRoutes(g *page.Routes) {
-	g.Form(views.TeamURL, p.showTeam, p.invite)
+	g.Form(views.TeamURL, page.OrIssued(p.showTeam, showInvitationLink), p.invite)
 	g.POST(views.WithdrawURL, p.withdrawInvitation)
 	g.Form(views.TeamURL+"/:user/remove", p.removeMemberForm, p.removeMember)
 }
@@ -31,9 +31,14 @@ func (p *portal) invite(c echo.Context) error {
 		return page.Reject(c, err, p.showTeam)
 	}
 	if link != "" {
-		return page.Render(c, views.InvitationLink(email, link))
+		page.HandOver(c, views.TeamURL, page.Issued{Subject: email, Secret: link})
+		return page.Redirect(c, views.TeamURL)
 	}
 	return page.Done(c, views.TeamURL, "An invitation is on its way to %s.", email)
+}
+
+func showInvitationLink(c echo.Context, issued page.Issued) error {
+	return page.Render(c, views.InvitationLink(issued.Subject, issued.Secret))
 }
 
 func (p *portal) withdrawInvitation(c echo.Context) error {

@@ -33,6 +33,7 @@ const userKey = "signin.user"
 // Mount sets the site up on e with the pages of this package. It returns the routes open to anyone, and those that
 // need a user. The gate middleware stands before the sign-in page.
 func (s Sessions) Mount(e *echo.Echo, site page.Site, gate ...echo.MiddlewareFunc) (public, private *page.Routes) {
+	site.Sealer = s.Registry
 	public = site.Mount(e, s.identify)
 	private = public.Group("", requireUser)
 	gated := public.Group("", gate...)

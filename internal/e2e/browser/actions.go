@@ -32,6 +32,12 @@ func (b *Browser) Open(url string) {
 	run(b, "open a page", chromedp.Navigate(url))
 }
 
+// Reload loads the page again, and sends its form again if it is the answer to one.
+func (b *Browser) Reload() {
+	b.t.Helper()
+	run(b, "reload", chromedp.Reload())
+}
+
 // Click presses the link or button with this text, and waits for the page that it leads to.
 func (b *Browser) Click(name string) {
 	b.t.Helper()

@@ -37,7 +37,11 @@ func StartAuditor(t testing.TB) *Auditor {
 // Keep saves the open page, as its scripts left it, for Faults.
 func (a *Auditor) Keep(name string) {
 	a.t.Helper()
-	html := run(a.Browser, "keep the page", chromedp.Evaluate[string]("document.documentElement.outerHTML"))
+	a.KeepHTML(name, run(a.Browser, "keep the page", chromedp.Evaluate[string]("document.documentElement.outerHTML")))
+}
+
+// KeepHTML is Keep for a page of the same site that was fetched another way, as an error page must be.
+func (a *Auditor) KeepHTML(name, html string) {
 	if !slices.ContainsFunc(a.pages, func(p keptPage) bool { return p.html == html }) {
 		a.pages = append(a.pages, keptPage{name, html})
 	}

@@ -37,13 +37,18 @@ void (() => {
     const last = elements().findLast((element) => element.getBoundingClientRect().right > clientWidth);
     return [`the page is ${scrollWidth} wide in a window of ${clientWidth}: ${last?.outerHTML.slice(0, 200)}`];
   };
+  const overhang = () => {
+    const { scrollHeight, clientHeight } = document.documentElement;
+    const needed = Math.max(clientHeight, Math.ceil(document.body.getBoundingClientRect().bottom + scrollY));
+    return scrollHeight > needed ? [`the page scrolls ${scrollHeight - needed}px past its end`] : [];
+  };
   const scrolls = (element) =>
     (element.scrollWidth > element.clientWidth || element.scrollHeight > element.clientHeight) && /auto|scroll/.test(getComputedStyle(element).overflow);
   // A theme changes only colours, and a width only the layout, so each needs only the rules that depend on it.
   const checks = {
     everything: (exclude) => violations(exclude),
     colours: (exclude) => violations(exclude, { runOnly: ["color-contrast", "link-in-text-block"] }),
-    layout: async (exclude) => [...overflow(), ...(elements().some(scrolls) ? await violations(exclude, { runOnly: ["scrollable-region-focusable"] }) : [])],
+    layout: async (exclude) => [...overflow(), ...overhang(), ...(elements().some(scrolls) ? await violations(exclude, { runOnly: ["scrollable-region-focusable"] }) : [])],
   };
   window.audit = async (check, html) => {
     await show(html);

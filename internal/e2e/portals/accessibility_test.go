@@ -2,6 +2,7 @@ package portals_test
 
 import (
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -46,6 +47,35 @@ func (in *installation) audit(t *testing.T, base string, table []route, loginLab
 	}
 }
 
+// auditRarePages looks at what no route shows a full admin: set-up, errors, secrets shown once, and the read-only view.
+func (in *installation) auditRarePages(t *testing.T) {
+	b, fresh := browser.StartAuditor(t), harness.Start(t)
+	b.Open(in.AdminURL() + "/sign-in")
+	keep := func(v *harness.Visitor) { b.KeepHTML(v.URL.Path+" "+http.StatusText(v.Status), v.Body) }
+
+	v := harness.Visit(t, fresh.AdminURL())
+	keep(v.Sees("link"))
+	keep(v.Open("/setup").Gets(http.StatusNotFound))
+	keep(v.Open(regexp.MustCompile(`/setup\S+`).FindString(fresh.Out.String())).Sees("Create the first admin"))
+	keep(v.Press("Create admin").Gets(http.StatusUnprocessableEntity))
+	v.Press("Create admin", "email", harness.AdminEmail, "password", password, "password_confirmation", password)
+	keep(v.Open("/api-access/tokens/new").Press("Create access token", "name", "CI").Sees("Copy it now"))
+	keep(v.Open("/admins/new").Press("Create invitation", "email", readerEmail).Sees("Send this link"))
+	for _, base := range []string{fresh.AdminURL(), fresh.PortalURL()} {
+		keep(v.Open(base + "/nowhere").Gets(http.StatusNotFound))
+		keep(v.Open(base + "/set-password?token=spent").Gets(http.StatusGone))
+	}
+
+	v.Open(in.AdminURL()+"/sign-in").Press("Sign in", "login", readerEmail, "password", password)
+	for _, address := range in.addresses(at("", page, "/services/:service", "/services/:service/settings", "/services/:service/policies",
+		"/services/:service/plans/:plan", "/applications/:application", "/applications/:oidcApplication", "/accounts/:account", "/admins")) {
+		keep(v.Open(address).Sees("Read-only"))
+	}
+	for _, fault := range b.Faults() {
+		t.Error(fault)
+	}
+}
+
 func TestEveryPageIsAccessibleAndFitsAPhone(t *testing.T) {
 	harness.NodeModules(t)
 	busy := busyInstallation(t)
@@ -60,4 +90,8 @@ func TestEveryPageIsAccessibleAndFitsAPhone(t *testing.T) {
 			in.audit(t, in.PortalURL(), developerRoutes(), "Email or username", in.owner.Email, password)
 		})
 	}
+	t.Run("rare pages", func(t *testing.T) {
+		t.Parallel()
+		busy.auditRarePages(t)
+	})
 }
