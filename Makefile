@@ -1,5 +1,6 @@
 PREFIX ?= /usr/local
-VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+# The latest tag. Without one, the release to come and the commit.
+VERSION ?= $(shell git describe --tags --dirty 2>/dev/null || echo 1.0.0-$$(git describe --always --dirty 2>/dev/null || echo dev))
 TEST_FLAGS ?=
 BENCH ?=
 
@@ -13,13 +14,14 @@ NOT_INLINED := gatehouse/views/... gatehouse/web/admin gatehouse/web/accountapi 
 	github.com/jackc/pgx/v5/pgtype google.golang.org/protobuf/... github.com/alecthomas/kong
 BUILD_FLAGS := $(NOT_INLINED:%=-gcflags=%=-l) -ldflags "-X main.version=$(VERSION)"
 
-.PHONY: run build test test-tools bench lint generate install
+.PHONY: run build test test-tools bench lint generate install dist
 
 run: build
 	@bin/gatehouse serve --demo
 
 build:
-	CGO_ENABLED=1 go build $(BUILD_FLAGS) -o bin/gatehouse ./cmd/gatehouse
+	@echo "Building bin/gatehouse $(VERSION)"
+	@CGO_ENABLED=1 go build $(BUILD_FLAGS) -o bin/gatehouse ./cmd/gatehouse
 
 # Property tests draw from a fixed seed; set another to explore.
 test:
@@ -45,6 +47,16 @@ generate:
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 0755 bin/gatehouse "$(DESTDIR)$(PREFIX)/bin/gatehouse"
+
+# SQLite is C, so an archive is for the system that builds it.
+dist: NAME = gatehouse-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
+dist:
+	rm -rf dist/$(NAME)
+	CGO_ENABLED=1 go build -trimpath $(BUILD_FLAGS) -o dist/$(NAME)/gatehouse ./cmd/gatehouse
+	cp -R README.md docs dist/$(NAME)
+	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
+	rm -rf dist/$(NAME)
+	cd dist && { sha256sum $(NAME).tar.gz 2>/dev/null || shasum -a 256 $(NAME).tar.gz; } > $(NAME).tar.gz.sha256
 
 $(LINT):
 	GOBIN="$(LINT_DIR)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
