@@ -47,6 +47,55 @@ linters:
           deny:
             - pkg: gorm.io
               desc: only database, registry, usage and refusals know GORM
+        # Imports run one way. Each rule names the packages that may import a layer, so a new package may import none until it is placed.
+        layer-tests:
+          files: ["!$test", "!**/internal/e2e/**"]
+          deny:
+            - { pkg: gatehouse/internal/e2e, desc: is for tests }
+        layer-server:
+          files: ["!$test", "!**/internal/e2e/**", "!**/cmd/**"]
+          deny:
+            - { pkg: gatehouse/internal/server, desc: is for cmd }
+        layer-web:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**"]
+          deny:
+            - { pkg: gatehouse/web, desc: is for server }
+        layer-views:
+          files: ["!$test", "!**/internal/e2e/**", "!**/web/**", "!**/views/**"]
+          deny:
+            - { pkg: gatehouse/views, desc: is for web }
+            - { pkg: gatehouse/static, desc: is for web }
+        layer-workers:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**"]
+          deny:
+            - { pkg: gatehouse/internal/clientsync, desc: is for server and web }
+            - { pkg: gatehouse/internal/importer, desc: is for server and web }
+            - { pkg: gatehouse/internal/monitor, desc: is for server and web }
+            - { pkg: gatehouse/internal/demo, desc: is for server and web }
+        layer-gateway:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/monitor/**", "!**/internal/importer/**", "!**/internal/policyform/**"]
+          deny:
+            - { pkg: gatehouse/internal/gateway, desc: lies above this package }
+            - { pkg: gatehouse/internal/policyform, desc: lies above this package }
+        layer-registry:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/clientsync/**", "!**/internal/importer/**", "!**/internal/demo/**"]
+          deny:
+            - { pkg: gatehouse/internal/registry, desc: lies above this package }
+        layer-authrep:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/gateway/**"]
+          deny:
+            - { pkg: gatehouse/internal/authrep, desc: lies above this package }
+        layer-usage:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/monitor/**", "!**/internal/authrep/**", "!**/internal/registry/**", "!**/internal/ranking/**"]
+          deny:
+            - { pkg: gatehouse/internal/directory, desc: lies above this package }
+            - { pkg: gatehouse/internal/usage, desc: lies above this package }
+            - { pkg: gatehouse/internal/refusals, desc: lies above this package }
+            - { pkg: gatehouse/internal/ranking, desc: lies above this package }
+        layer-database:
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/refusals/**"]
+          deny:
+            - { pkg: gatehouse/internal/database, desc: is for the packages that store }
         model-stands-alone:
           files: ["**/internal/model/**", "!$test"]
           deny:
