@@ -93,7 +93,7 @@ func (w *serviceWork) deployment(env model.Environment, source *threescale.Confi
 }
 
 func (w *serviceWork) holdBack(env model.Environment, why string) {
-	if env == model.Production {
+	if w.HeldBack = append(w.HeldBack, env); env == model.Production {
 		w.note("NOT PROMOTED to production: %s.", why)
 	} else {
 		w.note("Not deployed to staging: %s.", why)

@@ -17,6 +17,12 @@ func stateAmong[S ~string](state string, known ...S) S {
 	return known[0]
 }
 
+func (t translation) noteState(about, there, here string) {
+	if there != here {
+		t.notes.Add(about, "Its state %q has become %s.", there, here)
+	}
+}
+
 func (t translation) account(source threescale.Account) model.ImportedAccount {
 	t.meetFields("accounts", source.OtherFields)
 	a := model.ImportedAccount{Account: model.Account{
@@ -27,9 +33,7 @@ func (t translation) account(source threescale.Account) model.ImportedAccount {
 			MonthlyBillingEnabled: source.MonthlyBillingEnabled, MonthlyChargingEnabled: source.MonthlyChargingEnabled,
 		},
 	}}
-	if string(a.State) != source.State {
-		t.notes.Add(a.About(), "Its state %q has become suspended.", source.State)
-	}
+	t.noteState(a.About(), source.State, string(a.State))
 	for _, user := range source.Users {
 		t.meetFields("users", user.OtherFields)
 		a.Users = append(a.Users, model.User{
@@ -51,6 +55,7 @@ func (t translation) application(source threescale.Application, service threesca
 		"description":  func() { a.Description = "" },
 		"redirect_url": func() { a.RedirectURL = "" },
 	})
+	t.noteState(a.About(), source.State, string(a.State))
 	if a.State == model.ApplicationLive && account.StopsTraffic() {
 		t.notes.Add(a.About(), "Its calls are refused, because its account is %s. 3scale lets them pass.", account)
 	}

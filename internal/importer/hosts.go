@@ -2,22 +2,23 @@ package importer
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"gatehouse/internal/model"
 )
 
 // hostHolders says who has each public host. In 3scale several services can share one; here it leads to one service and environment.
-type hostHolders map[string]hostHolder
+type hostHolders map[string]model.HostClaim
 
-type hostHolder struct {
-	service     *serviceWork
-	environment model.Environment
-}
-
-// shareOutHosts serves what production serves first, then staging, then the drafts.
-func shareOutHosts(services []*serviceWork) {
+// shareOutHosts leaves other services here their hosts. Of the rest it serves what production serves first, then staging, then the drafts.
+func shareOutHosts(services []*serviceWork, taken []model.HostClaim) {
 	holders := hostHolders{}
+	for _, claim := range taken {
+		if !slices.ContainsFunc(services, func(w *serviceWork) bool { return w.ID == claim.ServiceID }) {
+			holders[claim.Host] = claim
+		}
+	}
 	for _, w := range services {
 		if w.Production == nil {
 			continue
@@ -50,7 +51,8 @@ func shareOutHosts(services []*serviceWork) {
 
 // claim takes the address out of the config, and says why, if its host is another's.
 func (h hostHolders) claim(w *serviceWork, config *model.Config, env model.Environment) (clash string) {
-	host, claimant := model.HostnameOf(config.PublicURL(env)), hostHolder{w, env}
+	host := model.HostnameOf(config.PublicURL(env))
+	claimant := model.HostClaim{Host: host, ServiceID: w.ID, ServiceName: w.Name, Environment: env}
 	holder, taken := h[host]
 	if host == "" || !taken || holder == claimant {
 		h[host] = claimant
@@ -61,7 +63,7 @@ func (h hostHolders) claim(w *serviceWork, config *model.Config, env model.Envir
 	} else {
 		config.StagingURL = ""
 	}
-	return fmt.Sprintf("the host %s is already the %s address of %q, and the gateway tells services apart by host", host, holder.environment, holder.service.Name)
+	return fmt.Sprintf("the host %s is already the %s address of %q, and the gateway tells services apart by host", host, holder.Environment, holder.ServiceName)
 }
 
 func (h hostHolders) claimOrNote(w *serviceWork, config *model.Config, env model.Environment) {

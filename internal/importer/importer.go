@@ -23,13 +23,13 @@ type translation struct {
 	customFields map[string]bool
 }
 
-// Translate gives what a registry can import. The grammar is the gateway's.
-func Translate(source threescale.Snapshot, grammar registry.Grammar, notes *model.ImportNotes) model.Import {
+// Translate gives what a registry can import. The grammar is the gateway's, and taken are the hosts in use here.
+func Translate(source threescale.Snapshot, grammar registry.Grammar, taken []model.HostClaim, notes *model.ImportNotes) model.Import {
 	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[string]bool{}}
 	for _, backend := range source.Backends {
 		t.backends[backend.ID] = backend
 	}
-	content := model.Import{Source: source.Name, Services: t.services(source.Services)}
+	content := model.Import{Source: source.Name, Services: t.services(source.Services, taken)}
 	accounts := map[model.ID]model.AccountState{}
 	for _, account := range source.Accounts {
 		translated := t.account(account)

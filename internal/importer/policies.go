@@ -29,6 +29,9 @@ func (c *configWork) translatePolicies(sources []threescale.Policy) {
 		if entry.Enabled = source.Enabled == nil || *source.Enabled; bytes.HasPrefix(source.Configuration, []byte("{")) {
 			entry.Configuration = source.Configuration
 		}
+		if entry.Enabled {
+			entry.Configuration = c.literalResources(entry)
+		}
 		if c.admits(entry, source.Version) {
 			c.config.Policies = append(c.config.Policies, entry)
 		}

@@ -3,19 +3,12 @@ package importer
 import (
 	"cmp"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/threescale"
 )
-
-// APIcast reads a pattern as a regular expression, but for its dots. Here these characters stand for themselves.
-const regexpSigns = `*+()[]|^\`
-
-// openEnd is a closing /* or .*, which people write for "anything". APIcast then matches the rest as a prefix.
-var openEnd = regexp.MustCompile(`[/.]\*$`)
 
 func (c *configWork) translateRule(source threescale.Rule) {
 	path, query, _ := strings.Cut(source.Pattern, "?")
@@ -26,15 +19,8 @@ func (c *configWork) translateRule(source threescale.Rule) {
 		}
 		query = strings.Join(conditions, "&")
 	}
-	if openEnd.MatchString(path) {
-		path = cmp.Or(openEnd.ReplaceAllString(path, ""), "/")
-		c.note("The pattern %s has become %s, which matches the same calls.", source.Pattern, path)
-	}
-	if strings.ContainsAny(path, regexpSigns) {
-		c.cannotReproduce("APIcast reads the pattern %s as a regular expression, and Gatehouse does not", source.Pattern)
-	}
-	if query != "" {
-		path += "?" + query
+	if path = c.literalPath(path); query != "" {
+		path += "?" + unescaped(query)
 	}
 
 	metric := cmp.Or(source.Metric, c.metricNames[source.MetricID])

@@ -22,7 +22,7 @@ type serviceWork struct {
 
 func (w *serviceWork) note(format string, args ...any) { w.notes.Add(w.About(), format, args...) }
 
-func (t translation) services(sources []threescale.Service) (services []model.ImportedService) {
+func (t translation) services(sources []threescale.Service, taken []model.HostClaim) (services []model.ImportedService) {
 	var all []*serviceWork
 	for _, source := range sources {
 		w := &serviceWork{translation: t, source: source, metricNames: map[model.ID]string{}}
@@ -33,7 +33,7 @@ func (t translation) services(sources []threescale.Service) (services []model.Im
 		w.translateConfigs()
 		all = append(all, w)
 	}
-	shareOutHosts(all)
+	shareOutHosts(all, taken)
 	for _, w := range all {
 		services = append(services, w.ImportedService)
 	}

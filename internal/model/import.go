@@ -22,6 +22,8 @@ type ImportedService struct {
 	Draft   Config
 	// Staging and Production are nil where nothing is to be deployed.
 	Staging, Production *Deployment
+	// HeldBack are the environments whose version could not be reproduced.
+	HeldBack []Environment
 }
 
 // ImportedMetric names its parent, if it has one, by system name.
@@ -52,6 +54,13 @@ type ImportedAccount struct {
 type ImportedApplication struct {
 	Application
 	KeyValues, FilterValues []string
+}
+
+// HostClaim says which service and environment a public host is reserved for.
+type HostClaim struct {
+	Host, ServiceName string
+	ServiceID         ID
+	Environment       Environment
 }
 
 // ImportNote tells of something that could not be carried over as it was. It holds no secret.

@@ -2,6 +2,7 @@ package registry
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"strings"
 
@@ -14,6 +15,12 @@ type hostClaim struct {
 	Host        string `gorm:"primaryKey"`
 	ServiceID   model.ID
 	Environment model.Environment
+}
+
+// HostClaims lists the public hosts that are taken.
+func (r *Registry) HostClaims(ctx context.Context) ([]model.HostClaim, error) {
+	query := r.read(ctx).sql.Select("host, service_id, environment, services.name AS service_name")
+	return all[model.HostClaim](query.Joins("JOIN services ON services.id = service_id"))
 }
 
 // claimHosts renews a service's claims from its deployments in force and its draft, noting clashes on v.

@@ -25,6 +25,8 @@ type importing struct {
 	source string
 	marks  map[markKey]*importMark
 	result model.ImportResult
+	// otherMode has the services whose keys at the source are of another kind than here.
+	otherMode map[model.ID]bool
 	// These hold what exists here, by the source's IDs.
 	services map[model.ID]model.Service
 	plans    map[model.ID]model.Plan
@@ -36,7 +38,7 @@ var errDryRun = errors.New("this was a dry run")
 // Import brings another installation's content in, all or nothing. The directory must have been loaded.
 func (r *Registry) Import(ctx context.Context, content model.Import, options ImportOptions) (model.ImportResult, error) {
 	i := &importing{
-		ImportOptions: options, ctx: ctx, source: content.Source,
+		ImportOptions: options, ctx: ctx, source: content.Source, otherMode: map[model.ID]bool{},
 		services: map[model.ID]model.Service{}, plans: map[model.ID]model.Plan{}, accounts: map[model.ID]model.ID{},
 	}
 	err := r.changeWith(ctx, r.db.WriteAtLength, func(c *change) error {

@@ -15,10 +15,15 @@ const (
 	firstKeyPart
 )
 
+func (c *comparison) keysBefore() []vault.Digest { return c.before[min(firstKeyPart, len(c.before)):] }
+
 func (i *importing) importApplication(a model.ImportedApplication) error {
 	c, err := i.compare(markApplication, a.ID, a.ApplicationSettings, a.State, []model.ID{a.AccountID, a.PlanID}, a.FilterValues)
 	if err != nil {
 		return err
+	}
+	if i.otherMode[a.ServiceID] {
+		a.KeyValues, c.now = nil, append(c.now, c.keysBefore()...)
 	}
 	for _, value := range a.KeyValues {
 		c.now = append(c.now, i.vault.Digest(value))
@@ -100,7 +105,10 @@ func (i *importing) importCredentials(app *model.Application, a model.ImportedAp
 
 // importKeys revokes the keys that the source has dropped and adds those that it has gained. One that was revoked here stays so.
 func (i *importing) importKeys(app *model.Application, a model.ImportedApplication, c *comparison) error {
-	had, has := c.before[min(firstKeyPart, len(c.before)):], slices.Clone(c.now[firstKeyPart:])
+	if i.otherMode[a.ServiceID] {
+		return nil
+	}
+	had, has := c.keysBefore(), slices.Clone(c.now[firstKeyPart:])
 	gained := func(digest vault.Digest) bool { return !slices.Contains(had, digest) }
 	replacesAll := app.Service.AuthMode.MaxKeys() == 1 && slices.ContainsFunc(has, gained)
 	for _, key := range slices.Clone(app.Keys) {

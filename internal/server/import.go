@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,16 +43,17 @@ func Import(ctx context.Context, config ImportConfig) (report importer.Report, e
 	if err != nil {
 		return report, err
 	}
-	report.Content = importer.Translate(snapshot, gateway.Compiler{}, &report.Notes)
 	if config.DryRun {
 		progress.Stage("Trying the import")
 	} else {
 		progress.Stage("Writing")
 	}
-	err = config.withTarget(ctx, func(i *installation) (err error) {
-		if err := i.registry.LoadDirectory(ctx); err != nil {
+	err = config.withTarget(ctx, func(i *installation) error {
+		taken, err := i.registry.HostClaims(ctx)
+		if err := cmp.Or(err, i.registry.LoadDirectory(ctx)); err != nil {
 			return err
 		}
+		report.Content = importer.Translate(snapshot, gateway.Compiler{}, taken, &report.Notes)
 		ctx := registry.WithActor(ctx, model.Actor{Name: "Import", Channel: model.ViaCommandLine})
 		report.Result, err = i.registry.Import(ctx, report.Content, registry.ImportOptions{DryRun: config.DryRun, Notes: &report.Notes, Progress: progress.Progress})
 		return err

@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-
-	"gatehouse/internal/model"
 )
 
 const (
@@ -35,7 +33,7 @@ func list[T any](ctx context.Context, c *Client, l listing) (items []T, err erro
 }
 
 func listOnce[T any](ctx context.Context, c *Client, l listing) (items []T, err error) {
-	seen, total := map[model.ID]bool{}, 0
+	seen, total := map[string]bool{}, 0
 	for number := 1; ; number++ {
 		p := page{key: l.key}
 		if err := c.get(ctx, l.path, fmt.Sprintf("?page=%d&per_page=%d", number, pageSize), &p); err != nil {
@@ -44,13 +42,13 @@ func listOnce[T any](ctx context.Context, c *Client, l listing) (items []T, err 
 		before := len(items)
 		for _, raw := range p.items {
 			var item T
-			var identity struct{ ID model.ID }
-			if err := errors.Join(json.Unmarshal(raw, &item), json.Unmarshal(raw, &identity)); err != nil {
+			var fields map[string]json.RawMessage
+			if err := errors.Join(json.Unmarshal(raw, &item), json.Unmarshal(raw, &fields)); err != nil {
 				return nil, fmt.Errorf("%s: %w", l.path, err)
 			}
 			// Entries come twice when one is added ahead of them, and from a list that knows no pages.
-			if identity.ID == 0 || !seen[identity.ID] {
-				seen[identity.ID], items = true, append(items, item)
+			if id := string(fields["id"]); id == "" || !seen[id] {
+				seen[id], items = true, append(items, item)
 			}
 		}
 		if p.Total < total {

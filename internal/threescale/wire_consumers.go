@@ -2,7 +2,6 @@ package threescale
 
 import (
 	"encoding/json"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -52,38 +51,47 @@ type Application struct {
 	ReferrerFilters []string `json:"-"`
 }
 
-// UnmarshalJSON also notes the custom fields.
-func (a *Account) UnmarshalJSON(data []byte) error {
+// UnmarshalJSON sets the custom fields aside.
+func (a *Account) UnmarshalJSON(data []byte) (err error) {
 	type plain Account
-	a.OtherFields = otherFields(data, "org_name credit_card_stored monthly_billing_enabled monthly_charging_enabled")
-	return json.Unmarshal(data, (*plain)(a))
+	a.OtherFields, err = decodeStandard(data, (*plain)(a), "org_name credit_card_stored monthly_billing_enabled monthly_charging_enabled")
+	return err
 }
 
-// UnmarshalJSON also notes the custom fields.
-func (u *User) UnmarshalJSON(data []byte) error {
+// UnmarshalJSON sets the custom fields aside.
+func (u *User) UnmarshalJSON(data []byte) (err error) {
 	type plain User
-	u.OtherFields = otherFields(data, "account_id role username email")
-	return json.Unmarshal(data, (*plain)(u))
+	u.OtherFields, err = decodeStandard(data, (*plain)(u), "account_id role username email")
+	return err
 }
 
-// UnmarshalJSON also notes the custom fields.
-func (a *Application) UnmarshalJSON(data []byte) error {
+// UnmarshalJSON sets the custom fields aside.
+func (a *Application) UnmarshalJSON(data []byte) (err error) {
 	type plain Application
-	a.OtherFields = otherFields(data, `enabled service_id service_name plan_id plan_name account_id org_name name description
+	a.OtherFields, err = decodeStandard(data, (*plain)(a), `enabled service_id service_name plan_id plan_name account_id org_name name description
 		first_traffic_at first_daily_traffic_at user_key provider_verification_key application_id client_id client_secret redirect_url
 		oidc_configuration`)
-	return json.Unmarshal(data, (*plain)(a))
+	return err
 }
 
-// otherFields names the fields that hold something, besides the standard ones. Decoding the entity reports malformed data.
-func otherFields(data []byte, standard string) []string {
+// decodeStandard decodes the standard fields, and names the others that hold something. Those are a provider's own, and
+// developers fill them in: encoding/json, which ignores letter case, would take a "Role" or a "State" for the standard one.
+func decodeStandard(data []byte, into any, names string) (others []string, err error) {
 	var fields map[string]json.RawMessage
-	_ = json.Unmarshal(data, &fields)
-	for name := range strings.FieldsSeq("id state links created_at updated_at " + standard) {
-		delete(fields, name)
+	if err := json.Unmarshal(data, &fields); err != nil {
+		return nil, err
 	}
-	maps.DeleteFunc(fields, func(_ string, value json.RawMessage) bool {
-		return slices.Contains([]string{"null", `""`, "{}", "[]"}, string(value))
-	})
-	return slices.Sorted(maps.Keys(fields))
+	standard := strings.Fields("id state links created_at updated_at " + names)
+	for name, value := range fields {
+		if slices.Contains(standard, name) {
+			continue
+		}
+		if delete(fields, name); !slices.Contains([]string{"null", `""`, "{}", "[]"}, string(value)) {
+			others = append(others, name)
+		}
+	}
+	if data, err = json.Marshal(fields); err != nil {
+		return nil, err
+	}
+	return others, json.Unmarshal(data, into)
 }

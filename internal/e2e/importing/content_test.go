@@ -52,6 +52,7 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 
 	till := source.product(30, "till", "oidc", m.upstream.URL)
 	till.proxy["oidc_issuer_endpoint"], till.proxy["oidc_issuer_type"] = tokens.URL, "keycloak"
+	till.policies = append(till.policies, claimCheck("/admin/*"))
 	till.deploy(1, "sandbox", "production")
 	till.app(800, fields{"application_id": "till-app", "client_id": "till-app", "client_secret": "secret-of-client", "redirect_url": "https://till.example.test/back"})
 
@@ -83,6 +84,7 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	}
 	m.gets(403, maps.host(), "/?app_id=a1b2c3d4&app_key=secret-second", "Referer", "https://elsewhere.test/")
 	m.gets(200, till.host(), "/", "Authorization", "Bearer "+tokens.Token("till-app", nil))
+	m.gets(403, till.host(), "/admin/users", "Authorization", "Bearer "+tokens.Token("till-app", nil))
 	client := m.WithKey(m.application("App 800"))
 	equal(t, "the client", client.Key+" "+client.RedirectURL, "secret-of-client https://till.example.test/back")
 	equal(t, "flows", client.Service.Flows, model.Flows{ServiceAccountsEnabled: true})
@@ -136,6 +138,10 @@ func TestABackendsMetricsCountOnTheService(t *testing.T) {
 	}
 }
 
+func claimCheck(resource string) fields {
+	return policy("jwt_claim_check", fields{"rules": []fields{{"resource": resource, "operations": []fields{{"jwt_claim": "admin", "op": "==", "value": "true"}}}}})
+}
+
 func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 	m, source := begin(t)
 	before := func(entry fields) func(*product) {
@@ -158,6 +164,9 @@ func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 		}, false, "several backends"},
 		{"open", func(p *product) { p.policies = []fields{policy("cors", fields{})} }, false, "checks no credentials"},
 		{"regexp", func(p *product) { p.rules = append(p.rules, rule("/(admin|root)", "hits")) }, false, "regular expression"},
+		{"resource", before(claimCheck("/(admin|root)")), false, "regular expression"},
+		{"query", before(claimCheck("/op?a=1")), false, "has a query"},
+		{"escaped", func(p *product) { p.rules = []fields{rule(`/items\.json`, "hits"), rule(`/any\.*`, "hits")} }, true, "has become /any,"},
 		{"metric", func(p *product) { p.rules = append(p.rules, rule("/x", "gone")) }, false, "no longer has"},
 		{"limit", func(p *product) { p.limits(p.plan, limit(999, "day", 1)) }, false, "limits metric 999"},
 		{"oauth", func(p *product) { p.fields["backend_version"] = "oauth" }, false, `mode is "oauth"`},
@@ -205,6 +214,7 @@ func TestConsumersThatDoNotFitAreReportedAndNeverMoreOpen(t *testing.T) {
 	p.app(8, fields{"application_id": "orphan", "service_id": 99})
 	source.account(2)["state"] = "scheduled_for_deletion"
 	source.add("/accounts/2/users", fields{"id": 50, "state": "active", "role": "member", "username": "twin", "email": "DEV1@example.test"})
+	p.app(10, fields{"application_id": "retired", "state": "deprecated"})
 	strict := source.product(20, "strict", "2", m.upstream.URL)
 	strict.app(9, fields{"application_id": "keyless"})
 	delete(source.singles, strict.path+"/proxy/configs/production/latest")
@@ -224,10 +234,11 @@ func TestConsumersThatDoNotFitAreReportedAndNeverMoreOpen(t *testing.T) {
 	m.reports("Two lines", "Redirect url")
 	m.gets(200, p.host(), "/?app_id=12345678")
 	m.reports("App 8", "Left out")
+	m.reports("App 10", `"deprecated" has become suspended`)
 	m.reports("App 9", "no key")
 	m.reports("DEV1@", "Left out", "already been taken")
 	m.reports("strict", "service token")
-	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 7, LeftOut: 2})
+	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 8, LeftOut: 2})
 	if strings.Contains(m.text, "\x1b") || strings.Contains(m.text, "169.34") {
 		t.Errorf("the report has a control character, or blames a filter for addresses:\n%s", m.text)
 	}

@@ -89,14 +89,20 @@ func TestAClashWithAServiceHereLeavesNothing(t *testing.T) {
 	m, source := begin(t)
 	here := m.NewService(harness.ServiceSpec{Name: "Here"})
 	source.product(10, "fine", "1", m.upstream.URL)
-	p := source.product(20, "later", "1", m.upstream.URL)
-	p.proxy["endpoint"] = "https://" + here.Host
-	p.deploy(2, "production")
-	m.fails("already the production address of Here")
-	source.remove("/services", 20)
 	source.product(int(here.ID), "same_id", "1", m.upstream.URL)
 	m.fails(`belongs to "Here"`)
 	equal(t, "services", harness.Must(m.Registry().Services(t.Context(), registry.ServiceFilter{}))(t).Total, 1)
+}
+
+func TestAHostThatIsTakenHereHoldsOnlyItsServiceBack(t *testing.T) {
+	m, source := begin(t)
+	here := m.NewService(harness.ServiceSpec{Name: "Here"})
+	p := source.product(20, "later", "1", m.upstream.URL)
+	p.proxy["endpoint"] = "https://" + here.Host
+	p.deploy(2, "production").app(1, fields{"user_key": "the-key"})
+	m.run()
+	m.reports("later", "NOT PROMOTED", `production address of "Here"`)
+	m.gets(200, p.stagingHost(), "/?user_key=the-key")
 }
 
 func TestDeletionsDuringTheReadingHideNothing(t *testing.T) {

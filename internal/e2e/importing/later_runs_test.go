@@ -105,3 +105,48 @@ func TestALaterRunUndoesNothingThatWasDoneHere(t *testing.T) {
 	equal(t, "descriptions", first.Description+", "+first.Service.Description, "Edited at the source, Edited at the source")
 	equal(t, "the draft", m.rollout(10).Draft.TestPath, "/edited-here")
 }
+
+func TestALaterRunTouchesOnlyTheEnvironmentThatChanged(t *testing.T) {
+	m, source := begin(t)
+	ctx, p := t.Context(), source.product(10, "keys", "1", m.upstream.URL)
+	m.run()
+	editHere := func(path string) int {
+		return harness.Must(m.Registry().SaveAndDeploy(ctx, 10, func(in *model.Integration) error {
+			in.TestPath = path
+			return nil
+		}))(t).Staging.Version
+	}
+	deployThere := func(path, environment, want string) {
+		t.Helper()
+		p.proxy["api_test_path"] = path
+		p.deploy(2, environment)
+		m.run()
+		equal(t, "staging and production", m.rollout(10).Staging.Config.TestPath+" "+m.rollout(10).Production.Config.TestPath, want)
+	}
+	harness.Must(m.Registry().Promote(ctx, 10, editHere("/hardened")))(t)
+	deployThere("/staged", "sandbox", "/staged /hardened")
+	editHere("/tried-here")
+	deployThere("/promoted", "production", "/tried-here /promoted")
+
+	p.policies = append(p.policies, policy("rate_limit", fields{}))
+	for range 2 {
+		deployThere("/limited", "production", "/tried-here /promoted")
+		m.reports("keys", "production STILL SERVES")
+	}
+}
+
+func TestALaterRunSurvivesAChangeOfMode(t *testing.T) {
+	m, source := begin(t)
+	p := source.product(10, "keys", "1", m.upstream.URL)
+	apps := []app{p.app(1, fields{"user_key": "kept"}), p.app(2, fields{"user_key": "stopped"})}
+	m.run()
+	p.fields["backend_version"], apps[1].fields["state"] = "2", "suspended"
+	for i, a := range apps {
+		a.keys("an-app-key").fields["application_id"] = fmt.Sprint("app-", i)
+	}
+	m.run()
+	m.reports("keys", "authentication mode")
+	for key, status := range map[string]int{"kept": 200, "stopped": 403, "an-app-key": 403} {
+		m.gets(status, p.host(), "/?user_key="+key)
+	}
+}

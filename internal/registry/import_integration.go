@@ -1,0 +1,107 @@
+package registry
+
+import (
+	"cmp"
+
+	"gatehouse/internal/model"
+)
+
+func (i *importing) importIntegration(s model.ImportedService, c *comparison) error {
+	row, own, err := i.draft(s.ID)
+	if err != nil {
+		return err
+	}
+	// What the source leaves empty and a service must have stays as it was made here.
+	complete := func(config model.Config) model.Config {
+		config.SecretToken = cmp.Or(config.SecretToken, own.SecretToken)
+		if s.Hosted() {
+			config.StagingURL, config.ProductionURL = cmp.Or(config.StagingURL, own.StagingURL), cmp.Or(config.ProductionURL, own.ProductionURL)
+		}
+		return config
+	}
+	if c.changed(serviceTokenPart) && s.Token != "" {
+		if err := i.sql.Model(&row).Update("sealed_token", i.vault.Seal(sealedToken, []byte(s.Token))).Error; err != nil {
+			return err
+		}
+	}
+	if c.changed(serviceDraftPart) {
+		if err := i.replaceDraft(model.Deployment{ServiceID: s.ID, Config: complete(s.Draft)}); err != nil {
+			return err
+		}
+	}
+	changed := func(part int, d *model.Deployment) *model.Deployment {
+		if d == nil || !c.changed(part) {
+			return nil
+		}
+		return &model.Deployment{ServiceID: s.ID, Environment: d.Environment, Version: d.Version, Config: complete(d.Config)}
+	}
+	if err := i.importDeployments(s.ID, changed(serviceStagingPart, s.Staging), changed(serviceProductionPart, s.Production)); err != nil {
+		return err
+	}
+	return i.pauseNewIssuers(s.ID)
+}
+
+// importDeployments leaves an environment as it is for nil.
+func (i *importing) importDeployments(serviceID model.ID, staging, production *model.Deployment) error {
+	before, err := i.rollout(serviceID)
+	if err != nil {
+		return err
+	}
+	// Production's version has to pass through staging, which then gets its own again.
+	for _, d := range []*model.Deployment{production, cmp.Or(staging, before.Staging)} {
+		if d == nil {
+			continue
+		}
+		if err := i.importDeployment(model.Deployment{ServiceID: serviceID, Environment: d.Environment, Version: d.Version, Config: d.Config}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// noteEarlierVersions tells of an environment that is held back and yet serves. Taking it down could cut off live traffic.
+func (i *importing) noteEarlierVersions(s model.ImportedService) error {
+	rollout, err := i.rollout(s.ID)
+	for _, env := range s.HeldBack {
+		if d := rollout.In(env); d != nil && (env == model.Production || s.Production == nil) {
+			i.Notes.Add(s.About(), "Here %s STILL SERVES version %d, which may admit calls that the source now refuses.", env, d.Version)
+		}
+	}
+	return err
+}
+
+// importDeployment keeps the source's version number, unless later ones have been used here.
+func (i *importing) importDeployment(d model.Deployment) error {
+	rollout, err := i.rollout(d.ServiceID)
+	serves := func(inForce *model.Deployment) bool {
+		return inForce != nil && len(model.Differences(inForce.Config, d.Config)) == 0
+	}
+	if err != nil || serves(rollout.In(d.Environment)) {
+		return err
+	}
+	if serves(rollout.Staging) {
+		d.Version = rollout.Staging.Version
+		return i.serve(d)
+	}
+	if d.Version = max(d.Version, 1); rollout.Staging != nil {
+		d.Version = max(d.Version, rollout.Staging.Version+1)
+	}
+	staged := d
+	staged.Environment = model.Staging
+	if err := i.serve(staged); err != nil || d.Environment == model.Staging {
+		return err
+	}
+	return i.serve(d)
+}
+
+// pauseNewIssuers keeps Gatehouse from writing to an identity provider that the source may still look after.
+func (i *importing) pauseNewIssuers(serviceID model.ID) error {
+	var newest model.ID
+	if err := i.sql.Model(&syncTarget{}).Select("COALESCE(MAX(id), 0)").Scan(&newest).Error; err != nil {
+		return err
+	}
+	if err := i.alignTargets(serviceID); err != nil {
+		return err
+	}
+	return i.sql.Model(&syncTarget{}).Where("service_id = ? AND id > ?", serviceID, newest).Update("paused", true).Error
+}
