@@ -13,6 +13,7 @@ import (
 
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
+	"gatehouse/internal/outage"
 	"gatehouse/internal/peer"
 	"gatehouse/internal/refusals"
 )
@@ -89,7 +90,9 @@ func (l *AccessLog) run() {
 	if l.options.JSON {
 		format = slog.NewJSONHandler(&batch, nil)
 	}
-	for failing := false; ; batch.Reset() {
+	writing := outage.New(l.options.Log, slog.LevelError,
+		"the access log cannot be written, and loses lines until it can", "the access log is being written again")
+	for ; ; batch.Reset() {
 		select {
 		case e := <-l.queue:
 			e.write(format)
@@ -103,10 +106,7 @@ func (l *AccessLog) run() {
 		}
 		n, err := l.options.Out.Write(batch.Bytes())
 		l.dropped.Add(float64(bytes.Count(batch.Bytes()[n:], []byte("\n"))))
-		if err != nil && !failing {
-			l.options.Log.Error("the access log cannot be written, and loses lines until it can", "error", err)
-		}
-		failing = err != nil
+		writing.Note(context.Background(), err)
 	}
 }
 

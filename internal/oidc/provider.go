@@ -2,13 +2,13 @@ package oidc
 
 import (
 	"context"
-	"log/slog"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/outage"
 )
 
 const (
@@ -23,7 +23,7 @@ type provider struct {
 	settings model.OIDC
 	client   *http.Client
 	now      func() time.Time
-	log      *slog.Logger
+	fetches  *outage.Reporter
 	keys     atomic.Pointer[keySet]
 
 	mu sync.Mutex
@@ -85,11 +85,7 @@ func (p *provider) start() {
 		err := p.fetch(context.Background())
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		if err != nil && p.lastErr == nil {
-			p.log.Warn("an OpenID provider's keys cannot be fetched; any known ones stay in use", "issuer", p.settings.Issuer, "error", err)
-		} else if err == nil && p.lastErr != nil {
-			p.log.Info("an OpenID provider's keys are being fetched again", "issuer", p.settings.Issuer)
-		}
+		p.fetches.Note(context.Background(), err)
 		p.fetching, p.lastErr = nil, err
 	}()
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/outage"
 )
 
 // maxCachedBytes bounds the memory of verified tokens, over all services.
@@ -54,7 +55,9 @@ func (ps *Providers) provider(settings model.OIDC) (*provider, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &provider{settings: source, client: client, now: ps.now, log: ps.log}
+	p := &provider{settings: source, client: client, now: ps.now}
+	p.fetches = outage.New(ps.log.With("issuer", source.Issuer), slog.LevelWarn,
+		"an OpenID provider's keys cannot be fetched; any known ones stay in use", "an OpenID provider's keys are being fetched again")
 	ps.known[source] = weak.Make(p)
 	p.refreshIfDue()
 	return p, nil

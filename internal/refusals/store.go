@@ -11,6 +11,7 @@ import (
 
 	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/outage"
 )
 
 const (
@@ -93,19 +94,16 @@ func (l *Log) Run(ctx context.Context, log *slog.Logger) {
 	write, sweep := time.NewTicker(writeInterval), time.NewTicker(sweepInterval)
 	defer write.Stop()
 	defer sweep.Stop()
-	for failing := false; ; {
-		var err error
+	saving := outage.New(log, slog.LevelError, "refusals cannot be saved", "refusals are being saved again")
+	sweeping := outage.New(log, slog.LevelError, "old refusals cannot be removed", "old refusals are being removed again")
+	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-write.C:
-			err = l.Flush(ctx)
+			saving.Note(ctx, l.Flush(ctx))
 		case <-sweep.C:
-			err = l.sweep(ctx)
+			sweeping.Note(ctx, l.sweep(ctx))
 		}
-		if err != nil && !failing && ctx.Err() == nil {
-			log.Error("refusals cannot be saved", "error", err)
-		}
-		failing = err != nil
 	}
 }
