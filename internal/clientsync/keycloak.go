@@ -1,6 +1,7 @@
 package clientsync
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -110,7 +111,29 @@ func (k keycloak) put(ctx context.Context, job *registry.SyncJob) error {
 	if found.matches(k.target, *job.Want) {
 		return nil
 	}
-	return k.write(ctx, "update the client", http.MethodPut, "/"+url.PathEscape(found.ID), found.with(k.target, *job.Want), job.Want.Secret, found.Secret)
+	return k.update(ctx, *found, *job.Want)
+}
+
+// update falls back on the secret and the switch alone. Keycloak takes an update whole or not at all,
+// and a redirect URL that it refuses must not keep an old secret or a suspended client working.
+func (k keycloak) update(ctx context.Context, found keycloakClient, want model.Client) error {
+	send := func(doing string, client keycloakClient) error {
+		return k.write(ctx, doing, http.MethodPut, "/"+url.PathEscape(found.ID), client, want.Secret, found.Secret)
+	}
+	err := send("update the client", found.with(k.target, want))
+	least := found.withAccess(want)
+	if err == nil || outcomeOf(err) == registry.SyncOutage || least.Secret == found.Secret && least.Enabled == found.Enabled {
+		return err
+	}
+	switch second := send("update even its secret and state", least); {
+	case second == nil:
+		return failure{outcomeOf(err), err.Error() + ". Only its secret, and whether it is enabled, were updated."}
+	case outcomeOf(second) == registry.SyncRefused:
+		return err
+	default:
+		// This may pass, so it must not wait as long as a refusal does.
+		return failure{outcomeOf(second), err.Error() + ". " + second.Error()}
+	}
 }
 
 func (k keycloak) remove(ctx context.Context, job *registry.SyncJob) error {
@@ -147,7 +170,12 @@ func (k keycloak) repairDrift(ctx context.Context) (int, error) {
 	drifted, err := k.registry.RepairDrift(ctx, k.target.ID, func(job registry.SyncJob) bool {
 		client, found := ours[job.ClientID]
 		delete(ours, job.ClientID)
-		return found && job.Want != nil && client.matches(k.target, *job.Want)
+		if !found || job.Want == nil {
+			return false
+		}
+		// Older versions list clients without their secrets.
+		client.Secret = cmp.Or(client.Secret, client.withAccess(*job.Want).Secret)
+		return client.matches(k.target, *job.Want)
 	})
 	if err != nil {
 		return drifted, err

@@ -119,15 +119,22 @@ func (c keycloakClient) matches(target registry.SyncTarget, want model.Client) b
 	return reflect.DeepEqual(c.keycloakFields, c.with(target, want).keycloakFields)
 }
 
-// with gives the client with what Gatehouse owns set, and all else as it was.
-func (c keycloakClient) with(target registry.SyncTarget, want model.Client) keycloakClient {
-	c.Name, c.Description, c.Enabled = fitted(want.Name), fitted(want.Description), want.Enabled
-	c.StandardFlowEnabled, c.ImplicitFlowEnabled = want.StandardFlowEnabled, want.ImplicitFlowEnabled
-	c.ServiceAccountsEnabled, c.DirectAccessGrantsEnabled = want.ServiceAccountsEnabled, want.DirectAccessGrantsEnabled
+// withAccess gives the client with only its secret and its switch set.
+func (c keycloakClient) withAccess(want model.Client) keycloakClient {
+	c.Enabled = want.Enabled
 	// Keycloak keeps no secret for a client that someone has made public or bearer-only.
 	if !c.PublicClient && !c.BearerOnly {
 		c.Secret = want.Secret
 	}
+	return c
+}
+
+// with gives the client with what Gatehouse owns set, and all else as it was.
+func (c keycloakClient) with(target registry.SyncTarget, want model.Client) keycloakClient {
+	c = c.withAccess(want)
+	c.Name, c.Description = fitted(want.Name), fitted(want.Description)
+	c.StandardFlowEnabled, c.ImplicitFlowEnabled = want.StandardFlowEnabled, want.ImplicitFlowEnabled
+	c.ServiceAccountsEnabled, c.DirectAccessGrantsEnabled = want.ServiceAccountsEnabled, want.DirectAccessGrantsEnabled
 
 	before := c.attribute(redirectAttribute)
 	c.RedirectURIs = swapped(c.RedirectURIs, before, want.RedirectURL)

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 
 	"gatehouse/internal/clientsync"
 	"gatehouse/internal/e2e/harness"
@@ -98,6 +99,63 @@ func TestSettingsMadeByHandSurvive(t *testing.T) {
 	w.realm.Take()
 	w.ok(w.Registry().RetrySync(t.Context(), app.ID))
 	equal(t, "requests for a client that is as it should be", len(w.realm.Take()), 1)
+}
+
+func TestARefusedRedirectURLHoldsUpNoSecretOrSuspension(t *testing.T) {
+	for name, path := range map[string]string{"not a URI to Java": "?to={a|b}", "too long": strings.Repeat("x", 255)} {
+		t.Run(name, func(t *testing.T) {
+			w := start(t, "")
+			ctx, r, app := t.Context(), w.Registry(), w.app(w.service, "till")
+			w.realm.Set("till", keycloak.Client{"authorizationServicesEnabled": true})
+			w.realm.Take()
+			w.edit(app, func(s *model.ApplicationSettings) { s.RedirectURL = "https://till.example.test/" + path })
+			w.state(app, model.SyncFailed, "Could not update the client")
+			equal(t, "writes while the secret and the state are right", writes(w.realm.Take()), "[PUT]")
+
+			w.ok(r.Regenerate(ctx, app.ID, "a-chosen-secret"))
+			w.state(app, model.SyncFailed, "Only its secret")
+			w.has("till", keycloak.Client{"secret": "a-chosen-secret", "enabled": true})
+			w.ok(r.MoveApplication(ctx, app.ID, model.Suspend))
+			w.state(app, model.SyncFailed, "Could not update the client")
+			w.has("till", keycloak.Client{"enabled": false, "redirectUris": "[https://till.example.test/back]", "authorizationServicesEnabled": true})
+
+			w.edit(app, func(s *model.ApplicationSettings) { s.RedirectURL = "https://till.example.test/new" })
+			w.state(app, model.SyncSynced, "")
+			w.has("till", keycloak.Client{"redirectUris": "[https://till.example.test/new]"})
+		})
+	}
+}
+
+func TestASecretThatMissedItsSecondChanceIsRetriedSoon(t *testing.T) {
+	w := start(t, "")
+	app := w.app(w.service, "till")
+	w.edit(app, func(s *model.ApplicationSettings) { s.RedirectURL = "https://till.example.test/?a|b" })
+	w.realm.Intercept(func(reply http.ResponseWriter, r keycloak.Request) bool {
+		return isWrite(r) && !strings.Contains(r.Body, "a|b") && keycloak.Down(reply, r)
+	})
+	w.ok(w.Registry().Regenerate(t.Context(), app.ID, "a-chosen-secret"))
+	w.state(app, model.SyncFailed, "503")
+	w.realm.Intercept(nil)
+	w.pass(time.Minute)
+	w.has("till", keycloak.Client{"secret": "a-chosen-secret"})
+}
+
+func TestASecretThatIsNotListedIsNoDrift(t *testing.T) {
+	w := start(t, "")
+	w.realm.HideSecrets()
+	right := w.app(w.service, "right")
+	w.app(w.service, "edited")
+	w.app(w.service, "public")
+	w.realm.Set("edited", keycloak.Client{"enabled": false})
+	w.realm.Set("public", keycloak.Client{"publicClient": true})
+	w.realm.Take()
+
+	w.pass(registry.DriftInterval)
+	harness.Eventually(t, "the drift is found", func() bool { return strings.Contains(w.Log.String(), "clients=") })
+	w.settle()
+	equal(t, "writes", writes(w.realm.Take()), "[PUT]")
+	w.ok(w.Registry().Regenerate(t.Context(), right.ID, "a-chosen-secret"))
+	w.has("right", keycloak.Client{"secret": "a-chosen-secret"})
 }
 
 func TestOthersClientsAreLeftAlone(t *testing.T) {

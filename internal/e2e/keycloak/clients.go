@@ -92,11 +92,26 @@ func (s *Server) Remove(clientID string) {
 	delete(s.clients, clientID)
 }
 
+// HideSecrets leaves secrets out of listings, as older versions do.
+func (s *Server) HideSecrets() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.hidesSecrets = true
+}
+
+func (s *Server) listed(client Client) Client {
+	if s.hidesSecrets {
+		client = maps.Clone(client)
+		delete(client, "secret")
+	}
+	return client
+}
+
 func (s *Server) list(_ http.Header, r *http.Request) (int, any) {
 	query, found := r.URL.Query(), []Client{}
 	if query.Has("clientId") {
 		if client := s.clients[query.Get("clientId")]; client != nil {
-			found = append(found, client)
+			found = append(found, s.listed(client))
 		}
 		return http.StatusOK, found
 	}
@@ -107,10 +122,15 @@ func (s *Server) list(_ http.Header, r *http.Request) (int, any) {
 	}
 	ids := slices.Sorted(maps.Keys(s.clients))
 	for _, id := range ids[min(first, len(ids)):min(first+size, len(ids))] {
-		found = append(found, s.clients[id])
+		found = append(found, s.listed(s.clients[id]))
 	}
 	return http.StatusOK, found
 }
+
+const notInJavaURIs = "|{}^\"<>\\`"
+
+// overflows tells whether text is too long for its column.
+func overflows(text string) bool { return len(utf16.Encode([]rune(text))) > 255 }
 
 // read gives the representation in a request, or the status and body of its refusal.
 func (s *Server) read(r *http.Request) (given Client, status int, refusal any) {
@@ -124,7 +144,7 @@ func (s *Server) read(r *http.Request) (given Client, status int, refusal any) {
 			s.t.Errorf("Keycloak does not know the field %s with the value %v", field, value)
 			return nil, http.StatusBadRequest, object{"error": "Unrecognized field " + field}
 		}
-		if text, _ := value.(string); len(utf16.Encode([]rune(text))) > 255 {
+		if text, _ := value.(string); overflows(text) {
 			return nil, http.StatusInternalServerError, object{"error": "unknown_error"}
 		}
 	}
@@ -136,8 +156,13 @@ func (s *Server) read(r *http.Request) (given Client, status int, refusal any) {
 	}
 	uris, _ := given["redirectUris"].([]any)
 	for _, uri := range uris {
-		if parsed, err := url.Parse(fmt.Sprint(uri)); err != nil || parsed.Fragment != "" || slices.Contains([]string{"javascript", "data"}, parsed.Scheme) {
+		text := fmt.Sprint(uri)
+		parsed, err := url.Parse(text)
+		if err != nil || parsed.Fragment != "" || slices.Contains([]string{"javascript", "data"}, parsed.Scheme) || strings.ContainsAny(text, notInJavaURIs) {
 			return nil, http.StatusBadRequest, object{"error": "invalid_input", "error_description": "A redirect URI is not a valid URI"}
+		}
+		if overflows(text) {
+			return nil, http.StatusInternalServerError, object{"error": "unknown_error"}
 		}
 	}
 	return given, 0, nil

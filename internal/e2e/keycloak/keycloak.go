@@ -1,6 +1,6 @@
-// Package keycloak is a strict stand-in for one Keycloak realm: discovery, keys, the client credentials grant
-// and the admin API's clients. It is written from Keycloak's documented behaviour, quirks included,
-// and fails the test on any request that it does not know.
+// Package keycloak is a strict stand-in for one Keycloak realm: discovery, keys, the client credentials grant,
+// introspection and the admin API's clients. It is written from Keycloak's documented behaviour,
+// quirks included, and fails the test on any request that it does not know.
 package keycloak
 
 import (
@@ -49,12 +49,14 @@ type Server struct {
 	now    func() time.Time
 	routes http.Handler
 
-	mu        sync.Mutex
-	clients   map[string]Client
-	tokens    map[string]grant
-	role      Role
-	requests  []Request
-	intercept Interceptor
+	mu           sync.Mutex
+	clients      map[string]Client
+	tokens       map[string]grant
+	role         Role
+	requests     []Request
+	intercept    Interceptor
+	hidesSecrets bool
+	audience     []string
 }
 
 // Interceptor sees each request first, and reports whether it has answered it. It may block.
@@ -68,9 +70,10 @@ func Start(t testing.TB, prefix string, now func() time.Time) *Server {
 	realm, clients := prefix+"/realms/"+Realm, prefix+"/admin/realms/"+Realm+"/clients"
 	mux := http.NewServeMux()
 	for pattern, handle := range map[string]handler{
-		"GET " + realm + "/.well-known/openid-configuration": s.discovery,
-		"GET " + realm + "/protocol/openid-connect/certs":    s.keys,
-		"POST " + realm + "/protocol/openid-connect/token":   s.token,
+		"GET " + realm + "/.well-known/openid-configuration":          s.discovery,
+		"GET " + realm + "/protocol/openid-connect/certs":             s.keys,
+		"POST " + realm + "/protocol/openid-connect/token":            s.token,
+		"POST " + realm + "/protocol/openid-connect/token/introspect": s.introspect,
 		"GET " + clients:              s.admin(ViewClients, s.list),
 		"GET " + clients + "/{$}":     s.admin(ViewClients, s.list),
 		"POST " + clients:             s.admin(ManageClients, s.create),

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
 )
 
 const tokenLifetime = 5 * time.Minute
@@ -25,14 +26,16 @@ var realmKey = sync.OnceValue(func() jose.JSONWebKey {
 })
 
 type grant struct {
-	role    Role
-	expires time.Time
+	role     Role
+	expires  time.Time
+	audience []string
 }
 
 func (s *Server) discovery(http.Header, *http.Request) (int, any) {
 	endpoints := s.Issuer + "/protocol/openid-connect/"
 	return http.StatusOK, object{
 		"issuer": s.Issuer, "authorization_endpoint": endpoints + "auth", "token_endpoint": endpoints + "token", "jwks_uri": endpoints + "certs",
+		"introspection_endpoint":                endpoints + "token/introspect",
 		"id_token_signing_alg_values_supported": []string{"RS256", "HS256"},
 	}
 }
@@ -44,12 +47,18 @@ func (s *Server) keys(http.Header, *http.Request) (int, any) {
 	return http.StatusOK, jose.JSONWebKeySet{Keys: []jose.JSONWebKey{encrypting, signing.Public()}}
 }
 
-func (s *Server) token(_ http.Header, r *http.Request) (int, any) {
-	id, secret := r.PostFormValue("client_id"), r.PostFormValue("client_secret")
-	if user, password, ok := r.BasicAuth(); ok {
-		id, _ = url.QueryUnescape(user) // a bad escape matches no client
-		secret, _ = url.QueryUnescape(password)
+func credentials(r *http.Request) (id, secret string) {
+	user, password, ok := r.BasicAuth()
+	if !ok {
+		return r.PostFormValue("client_id"), r.PostFormValue("client_secret")
 	}
+	id, _ = url.QueryUnescape(user) // a bad escape matches no client
+	secret, _ = url.QueryUnescape(password)
+	return id, secret
+}
+
+func (s *Server) token(_ http.Header, r *http.Request) (int, any) {
+	id, secret := credentials(r)
 	if r.PostFormValue("grant_type") != "client_credentials" {
 		return http.StatusBadRequest, object{"error": "unsupported_grant_type"}
 	}
@@ -60,12 +69,12 @@ func (s *Server) token(_ http.Header, r *http.Request) (int, any) {
 	if client["serviceAccountsEnabled"] != true {
 		return http.StatusUnauthorized, object{"error": "unauthorized_client", "error_description": "Client not enabled to retrieve service account"}
 	}
-	granted := grant{expires: s.now().Add(tokenLifetime)}
+	granted := grant{expires: s.now().Add(tokenLifetime), audience: append([]string{"account"}, s.audience...)}
 	if id == SyncID {
 		granted.role = s.role
 	}
 	token, err := sign(object{
-		"iss": s.Issuer, "typ": "Bearer", "azp": id, "aud": "account", "sub": client["id"],
+		"iss": s.Issuer, "typ": "Bearer", "azp": id, "aud": jwt.Audience(granted.audience), "sub": client["id"],
 		"jti": rand.Text(), "iat": s.now().Unix(), "exp": granted.expires.Unix(),
 	})
 	if err != nil {
