@@ -16,7 +16,10 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/issuer"
+	"gatehouse/internal/e2e/keycloak"
 	"gatehouse/internal/model"
+	"gatehouse/internal/refusals"
+	"gatehouse/internal/registry"
 )
 
 type claimCase struct {
@@ -131,4 +134,33 @@ func TestTokenIntrospectionWithClientAssertions(t *testing.T) {
 			`{"client_id":"us","client_jwt_assertion_audience":"idp","introspection_url":"`+s.issuer.URL+`/introspect",`+fields+`}`))
 		expectStatus(t, fields[:30], s.claiming(nil), http.StatusOK)
 	}
+}
+
+func TestTokenIntrospectionAtKeycloak(t *testing.T) {
+	g := harness.Start(t)
+	realm, secret := keycloak.Start(t, "", g.Clock.Now), strings.Repeat("s", 32)
+	realm.Set("asker", keycloak.Client{"secret": secret})
+	realm.Set(client, keycloak.Client{"secret": secret, "serviceAccountsEnabled": true})
+	s := tokenService{g: g, Service: g.NewService(harness.ServiceSpec{
+		Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthOIDC },
+		Integration: func(in *model.Integration) {
+			in.OIDC.Issuer, in.OIDC.PublicIssuer = realm.OtherAddress(), realm.Issuer
+			withPolicy("token_introspection", `{"auth_type":"client_secret_jwt","client_id":"asker","client_secret":"`+secret+`"}`)(in)
+		},
+	})}
+	s.NewApplication(registry.NewApplication{AppID: client})
+	expectRefusal := func(token, detail string) {
+		t.Helper()
+		expectStatus(t, detail, s.with(token), http.StatusForbidden)
+		if got := harness.Must(g.Refusals().Find(t.Context(), refusals.Filter{}))(t).Items[0].Detail; !strings.HasSuffix(got, detail) {
+			t.Errorf("the refusal says %q, want %q", got, detail)
+		}
+	}
+	expectRefusal(realm.Token(client, secret), `its aud must include "asker", as Keycloak demands since 26.6.2`)
+
+	realm.MapAudience("asker")
+	token := realm.Token(client, secret)
+	expectStatus(t, "with the mapper, and the assertion's default audience", s.with(token), http.StatusOK)
+	realm.RevokeTokens()
+	expectRefusal(token, "no longer active")
 }

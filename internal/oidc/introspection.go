@@ -15,8 +15,8 @@ type Introspection struct {
 	URL string
 	// ClientID and ClientSecret are sent as HTTP Basic, unless there is an Assertion.
 	ClientID, ClientSecret string
-	// Assertion, if set, makes the JWT that authenticates the client at an endpoint (RFC 7523).
-	Assertion func(endpoint string) (string, error)
+	// Assertion, if set, makes the JWT that authenticates the client (RFC 7523).
+	Assertion func(defaultAudience string) (string, error)
 }
 
 // AsOwnClient is introspection at the discovered endpoint, with Gatehouse's own client at the provider.
@@ -34,7 +34,7 @@ func (v *Verifier) Active(ctx context.Context, how Introspection, token *Token) 
 	}
 	form := url.Values{"token": {token.Raw}, "token_type_hint": {"access_token"}}
 	if how.Assertion != nil {
-		assertion, err := how.Assertion(how.URL)
+		assertion, err := how.Assertion(v.assertionAudience(ctx, how.URL))
 		if err != nil {
 			return false, fmt.Errorf("sign the client assertion: %w", err)
 		}
@@ -56,4 +56,13 @@ func (v *Verifier) Active(ctx context.Context, how Introspection, token *Token) 
 	}
 	err = doJSON(v.provider.client, request, &answer)
 	return err == nil && answer.Active, err
+}
+
+// assertionAudience is the provider's name for itself, which unlike an endpoint's URL is the same at every address.
+// A name that the admin did not give could be another provider's, at which the assertion would then be good.
+func (v *Verifier) assertionAudience(ctx context.Context, endpoint string) string {
+	if discovery, err := v.provider.discovery(ctx); err == nil && discovery.names(v.settings) {
+		return discovery.Issuer
+	}
+	return endpoint
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/maypok86/otter/v2"
@@ -24,7 +25,7 @@ type introspectionConfig struct {
 	ClientSecret      string `json:"client_secret" label:"Client secret" is:"secret"`
 	Certificate       string `json:"certificate" label:"Private key" is:"secret,long" hint:"For private_key_jwt: an RSA key in PEM, or a data URL of it."`
 	CertificateType   string `json:"certificate_type" label:"The key is" options:"embedded" default:"embedded"`
-	AssertionAudience string `json:"client_jwt_assertion_audience" label:"Audience of the assertion" hint:"For the two JWT kinds. Empty means the introspection URL."`
+	AssertionAudience string `json:"client_jwt_assertion_audience" label:"Audience of the assertion" hint:"For the two JWT kinds. Empty means the issuer."`
 	AssertionSeconds  int    `json:"client_jwt_assertion_expires_in" label:"Seconds that the assertion lasts" default:"60"`
 	MaxCached         int    `json:"max_cached_tokens" label:"Answers to cache" default:"0" hint:"Up to 10,000. With 0, the provider is asked on every call."`
 	MaxSeconds        int    `json:"max_ttl_tokens" label:"Seconds to cache an answer" default:"3600" hint:"Up to 3,600, and never past the token's expiry."`
@@ -110,11 +111,20 @@ func (p *introspection) Access(call *Call) *Reply {
 	case err != nil:
 		return p.refuse(model.IssuerUnavailable, "the provider could not be asked whether the token is active", err)
 	case !active:
-		return p.refuse(model.TokenRevoked, "the provider says that the token is no longer active", nil)
+		return p.refuse(model.TokenRevoked, p.whyInactive(token), nil)
 	case p.active != nil:
 		p.active.Set(key, now.Add(p.ttl))
 	}
 	return nil
+}
+
+// whyInactive also names a cause that the provider's answer does not tell from a revocation.
+func (p *introspection) whyInactive(token *oidc.Token) string {
+	if slices.Contains(token.Claims.Texts("aud"), p.how.ClientID) {
+		return "the provider says that the token is no longer active"
+	}
+	return `the provider says that the token is not active: it was revoked, or its aud must include "` +
+		model.Excerpt(p.how.ClientID, 60) + `", as Keycloak demands since 26.6.2`
 }
 
 func (p *introspection) refuse(reason model.Reason, detail string, cause error) *Reply {
