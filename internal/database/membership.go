@@ -13,7 +13,13 @@ import (
 var ErrOccupied = errors.New("another Gatehouse is using this database, and nodes can share one only if every one has --redis: " +
 	"without it each would count usage by itself, and limits would not hold")
 
+var errLingering = errors.New("the database has yet to drop this node's last connection")
+
 const channel = "gatehouse_changes"
+
+// heldByName tells whether a session of the given name holds an advisory lock, whose number PostgreSQL shows in two halves.
+const heldByName = `SELECT EXISTS (SELECT FROM pg_locks JOIN pg_stat_activity USING (pid)
+	WHERE locktype = 'advisory' AND granted AND (classid::bigint << 32 | objid::bigint) = $1 AND application_name = $2)`
 
 // Membership is the connection by which a node holds its place in a PostgreSQL database and hears of changes.
 // It is not safe for concurrent use.
@@ -43,15 +49,7 @@ func (m *Membership) connect(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, answerTime)
 	defer cancel()
-	claim, granted := "SELECT pg_try_advisory_lock($1)", false
-	if m.several {
-		claim = "SELECT pg_try_advisory_lock_shared($1)"
-	}
-	if err = conn.QueryRow(ctx, claim, int64(serving)).Scan(&granted); err == nil && !granted {
-		// A node that lost its place must not overwrite what its successor writes.
-		m.db.unreachable.Store(true)
-		err = ErrOccupied
-	}
+	err = m.claim(ctx, conn)
 	if err == nil {
 		_, err = conn.Exec(ctx, "LISTEN "+channel)
 	}
@@ -62,6 +60,27 @@ func (m *Membership) connect(ctx context.Context) error {
 	m.conn = conn
 	m.db.unreachable.Store(false)
 	return nil
+}
+
+func (m *Membership) claim(ctx context.Context, conn *pgx.Conn) error {
+	// A connection that broke on the way can outlive its break at the server. That is no successor.
+	var lingering, granted bool
+	if err := conn.QueryRow(ctx, heldByName, int64(serving), m.db.Node()).Scan(&lingering); err != nil {
+		return err
+	}
+	claim := "SELECT pg_try_advisory_lock($1)"
+	if m.several {
+		claim = "SELECT pg_try_advisory_lock_shared($1)"
+	}
+	if err := conn.QueryRow(ctx, claim, int64(serving)).Scan(&granted); err != nil || granted {
+		return err
+	}
+	// A node that lost its place must not overwrite what its successor writes.
+	m.db.unreachable.Store(true)
+	if lingering {
+		return errLingering
+	}
+	return ErrOccupied
 }
 
 // Await returns when a change is announced, when patience runs out, or when a lost connection has been made again.

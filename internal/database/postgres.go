@@ -1,6 +1,7 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"database/sql"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	"gorm.io/driver/postgres"
@@ -62,19 +64,36 @@ func parsePostgresURL(url string) (*pgx.ConnConfig, error) {
 	}
 	config.RuntimeParams["application_name"] = "gatehouse-" + rand.Text()
 	// A node that freezes or vanishes must soon lose its locks.
-	for name, value := range map[string]string{
+	settings := map[string]string{
 		"idle_in_transaction_session_timeout": "15s",
 		"tcp_keepalives_idle":                 "5",
 		"tcp_keepalives_interval":             "2",
 		"tcp_keepalives_count":                "3",
-	} {
-		if config.RuntimeParams[name] == "" {
-			config.RuntimeParams[name] = value
-		}
+	}
+	for name, value := range settings {
+		settings[name] = cmp.Or(config.RuntimeParams[name], value)
 	}
 	// Whoever gets a lock must see what its last holder wrote.
-	config.RuntimeParams["default_transaction_isolation"] = "read committed"
+	settings["default_transaction_isolation"] = "read committed"
+	setAfterConnecting(config, settings)
 	return config, nil
+}
+
+// setAfterConnecting gives every connection the settings, but not in its start-up packet, where PgBouncer refuses them.
+func setAfterConnecting(config *pgx.ConnConfig, settings map[string]string) {
+	var calls []string
+	var arguments [][]byte
+	for name, value := range settings {
+		delete(config.RuntimeParams, name)
+		arguments = append(arguments, []byte(name), []byte(value))
+		calls = append(calls, fmt.Sprintf("set_config($%d, $%d, false)", len(arguments)-1, len(arguments)))
+	}
+	statement, timeout := "SELECT "+strings.Join(calls, ", "), config.ConnectTimeout
+	config.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error {
+		ctx, cancel := context.WithTimeout(ctx, timeout)
+		defer cancel()
+		return conn.ExecParams(ctx, statement, arguments, nil, nil, nil).Read().Err
+	}
 }
 
 func (db *DB) connectPostgres(connections int, now func() time.Time) (*gorm.DB, error) {

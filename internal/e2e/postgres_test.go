@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"gorm.io/gorm"
 
 	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
@@ -25,15 +26,19 @@ func TestAgainOnPostgres(t *testing.T) {
 func TestNodesOnOneDatabase(t *testing.T) {
 	postgres := backing.Postgres(t)
 	for name, test := range map[string]func(*testing.T, *backing.PostgresServer, string){
-		"starting together":    nodesStartTogether,
-		"a second is refused":  aSecondNodeIsRefused,
-		"rules and sessions":   rulesHoldAcrossNodes,
-		"outage and catch-up":  nodesOutliveAnOutage,
-		"fold and roll-up":     nodesFoldAndRollUpTogether,
-		"behind the log":       aNodeBehindTheLogReloads,
-		"a dead node's lease":  aDeadNodesLeaseIsFreed,
-		"a copy from SQLite":   aCopyServesAsTheOriginal,
-		"no password is shown": noErrorShowsThePassword,
+		"starting together":     nodesStartTogether,
+		"a second is refused":   aSecondNodeIsRefused,
+		"rules and sessions":    rulesHoldAcrossNodes,
+		"outage and catch-up":   nodesOutliveAnOutage,
+		"displaced":             aDisplacedNodeDecidesNothing,
+		"a lingering session":   aNodeIsNotDisplacedByItself,
+		"reading during a fold": countersAreReadWholeDuringAFold,
+		"the start-up packet":   settingsFollowTheStartUpPacket,
+		"fold and roll-up":      nodesFoldAndRollUpTogether,
+		"behind the log":        aNodeBehindTheLogReloads,
+		"a dead node's lease":   aDeadNodesLeaseIsFreed,
+		"a copy from SQLite":    aCopyServesAsTheOriginal,
+		"no password is shown":  noErrorShowsThePassword,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, postgres, harness.NewDatabase(t, postgres.URL)) })
 	}
@@ -133,9 +138,6 @@ func nodesOutliveAnOutage(t *testing.T, postgres *backing.PostgresServer, url st
 	s := a.NewService(harness.ServiceSpec{})
 	app := s.NewApplication(registry.NewApplication{})
 	comesTrue(t, "the other node knows the key", answers(b, s, app, 200))
-	readiness := func(status int) func() bool {
-		return func() bool { return b.CallAdmin(harness.Request{Target: "/readyz"}).Status == status }
-	}
 	suspend := func() error {
 		_, err := a.Registry().MoveApplication(t.Context(), app.ID, model.Suspend)
 		return err
@@ -145,13 +147,12 @@ func nodesOutliveAnOutage(t *testing.T, postgres *backing.PostgresServer, url st
 	if err := suspend(); database.Fault(err) != "the database cannot be reached" {
 		t.Errorf("a change gave %v", err)
 	}
-	comesTrue(t, "the outage is logged", func() bool { return strings.Contains(b.Log.String(), "out of touch") })
-	if !readiness(200)() {
-		t.Error("a short outage made the node unready")
-	}
+	awaitLog(t, b, "out of touch")
+	expectReadiness(t, b, 200)
 	b.Clock.Advance(server.OutOfTouch)
-	if !readiness(503)() || !answers(b, s, app, 200)() {
-		t.Error("after a long outage the node should be unready, and still serve")
+	expectReadiness(t, b, 503)
+	if !answers(b, s, app, 200)() {
+		t.Error("after a long outage the node should still serve")
 	}
 
 	postgres.Start()
@@ -160,7 +161,7 @@ func nodesOutliveAnOutage(t *testing.T, postgres *backing.PostgresServer, url st
 		t.Error("the change did not act at once on its own node")
 	}
 	comesTrue(t, "the other node has caught up", answers(b, s, app, 403))
-	comesTrue(t, "it is ready again", readiness(200))
+	comesTrue(t, "it is ready again", func() bool { return b.CallAdmin(harness.Request{Target: "/readyz"}).Status == 200 })
 }
 
 func aNodeBehindTheLogReloads(t *testing.T, _ *backing.PostgresServer, url string) {
@@ -221,6 +222,24 @@ func noErrorShowsThePassword(t *testing.T, _ *backing.PostgresServer, url string
 	for _, wrong := range []string{strings.Replace(url, "/test_", "/absent_", 1), url + "&connect_timeout=x", strings.Replace(url, "@", "%zz@", 1)} {
 		if _, err := database.OpenPostgres(t.Context(), wrong, time.Now); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v", err)
+		}
+	}
+}
+
+// PgBouncer refuses a start-up packet with settings that it does not track.
+func settingsFollowTheStartUpPacket(t *testing.T, _ *backing.PostgresServer, url string) {
+	db := harness.Must(database.OpenPostgres(t.Context(), url+"&tcp_keepalives_idle=7&default_transaction_isolation=serializable", time.Now))(t)
+	defer func() { _ = db.Close() }()
+	for _, pool := range []*gorm.DB{db.Writer, db.Reader} {
+		for query, want := range map[string]string{
+			"SELECT string_agg(name, ' ') FROM pg_settings WHERE source = 'client'": "application_name",
+			"SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session'": "default_transaction_isolation=read committed " +
+				"idle_in_transaction_session_timeout=15000 tcp_keepalives_count=3 tcp_keepalives_idle=7 tcp_keepalives_interval=2",
+		} {
+			var got string
+			if err := pool.Raw(query).Scan(&got).Error; err != nil || got != want {
+				t.Errorf("%s: got %q, %v, want %q", query, got, err, want)
+			}
 		}
 	}
 }

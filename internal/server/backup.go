@@ -51,7 +51,8 @@ func Backup(ctx context.Context, storage Storage, file string) error {
 // It gives the folder to which the database before it was moved, if there was one.
 func Restore(ctx context.Context, storage Storage, file string, now func() time.Time) (keptIn string, err error) {
 	if storage.DatabaseURL != "" {
-		return "", errors.New("restore is for SQLite: stop every node, and restore PostgreSQL with pg_restore or psql")
+		return "", errors.New("restore is for SQLite: stop every node, restore PostgreSQL with pg_restore or psql, " +
+			"and delete the installation's keys in Redis (gatehouse:*), or new applications will inherit the counts of lost ones")
 	}
 	if _, err := os.Stat(file); err != nil {
 		return "", fmt.Errorf("cannot read %s: %w", file, errors.Unwrap(err))

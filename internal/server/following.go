@@ -2,7 +2,12 @@ package server
 
 import (
 	"context"
+	"errors"
+	"log/slog"
 	"time"
+
+	"gatehouse/internal/database"
+	"gatehouse/internal/outage"
 )
 
 const (
@@ -15,38 +20,45 @@ const (
 
 // follow keeps the directory up with other nodes' changes until ctx ends.
 func (s *Server) follow(ctx context.Context) {
+	touch := outage.New(s.config.Log, slog.LevelError,
+		"out of touch with the database: calls are decided from memory", "in touch with the database again, and caught up")
 	takeOverAt := time.Now().Add(takeOverInterval)
-	for failing := false; ; {
-		err := s.membership.Await(ctx, lookInterval)
-		if err == nil {
-			err = s.registry.CatchUp(ctx)
-		}
+	for wasAway := false; ; {
+		err := s.catchUp(ctx, wasAway)
 		if err == nil && time.Now().After(takeOverAt) {
 			takeOverAt = time.Now().Add(takeOverInterval)
 			err = s.registry.TakeOverSync(ctx)
 		}
-		switch {
-		case ctx.Err() != nil:
+		if ctx.Err() != nil {
 			return
-		case err == nil:
-			s.noteInTouch()
-			if failing {
-				s.config.Log.Info("in touch with the database again, and caught up")
-			}
-		default:
-			if !failing {
-				s.config.Log.Error("out of touch with the database: calls are decided from memory", "error", err)
-			}
+		}
+		touch.Note(ctx, err)
+		if wasAway = err != nil; wasAway {
 			time.Sleep(lookInterval)
 			// After an outage the other nodes need time to come back too.
 			takeOverAt = time.Now().Add(takeOverInterval)
 		}
-		failing = err != nil
 	}
 }
 
-func (s *Server) noteInTouch() { s.inTouchAt.Store(new(s.config.Now())) }
-
-func (s *Server) isReady() bool {
-	return s.ready.Load() && (s.membership == nil || s.config.Now().Sub(*s.inTouchAt.Load()) < OutOfTouch)
+// catchUp waits for changes and takes them in. A node that finds its place taken stays displaced until that succeeds.
+func (s *Server) catchUp(ctx context.Context, wasAway bool) error {
+	err := s.membership.Await(ctx, lookInterval)
+	if errors.Is(err, database.ErrOccupied) && !s.displaced.Swap(true) {
+		s.config.Log.Error("another node has taken this one's place, so calls get 503 until that one stops", "error", err)
+	}
+	if err == nil {
+		err = s.registry.CatchUp(ctx)
+	}
+	// Another node may have stood in meanwhile, and counted where this one could not see it.
+	if err == nil && wasAway && (s.redis == nil || s.displaced.Load()) {
+		err = s.usage.Reload(ctx)
+	}
+	if err == nil {
+		s.noteInTouch()
+		s.displaced.Store(false)
+	}
+	return err
 }
+
+func (s *Server) noteInTouch() { s.inTouchAt.Store(new(s.config.Now())) }

@@ -37,7 +37,9 @@ func (s *Server) listen(ctx context.Context) (err error) {
 }
 
 func (s *Server) serveListeners() {
-	handlers := map[*listener.Listener]http.Handler{s.admin: s.adminHandler(), s.portal: s.portalHandler(), s.gateway: s.gate}
+	handlers := map[*listener.Listener]http.Handler{
+		s.admin: s.guardServiceAPI(s.adminHandler()), s.portal: s.portalHandler(), s.gateway: s.guardGateway(s.gate),
+	}
 	s.failed = make(chan error, len(handlers))
 	s.ready.Store(true)
 	for l, handler := range handlers {

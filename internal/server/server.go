@@ -38,6 +38,8 @@ type Server struct {
 	lock       *flock.Flock
 	membership *database.Membership
 	inTouchAt  atomic.Pointer[time.Time]
+	// displaced is set while another node holds this one's place, and makes changes that this one does not hear of.
+	displaced atomic.Bool
 	*installation
 	usage     *usage.Store
 	redis     *usage.Redis

@@ -48,18 +48,18 @@ func (j *journalState) note(size int, now time.Time) {
 	}
 }
 
-// replayJournal brings the counters read from their table up to date.
-func (s *Store) replayJournal(ctx context.Context) error {
-	db := s.db.Reader.WithContext(ctx)
+// replayJournal visits the counters that have yet to reach their table, and tells whether the journal has rows.
+func replayJournal(db *gorm.DB, each func(savedCounter)) (inUse bool, err error) {
 	summed, err := summedTo(db)
 	if err != nil {
-		return err
+		return false, err
 	}
 	query := db.Where("sums_to > 0 OR id > ?", summed).Order("sums_to DESC, id")
-	return eachJournalRow(query, func(row journalRow) error {
-		s.journal.inUse = true
-		return decodeBatch(row.Batch, s.Counters.restore, func(*savedSheet) {})
+	err = eachJournalRow(query, func(row journalRow) error {
+		inUse = true
+		return decodeBatch(row.Batch, each, func(*savedSheet) {})
 	})
+	return inUse, err
 }
 
 // foldIfDue goes by the machine's clock: it paces work, and dates nothing.

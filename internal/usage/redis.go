@@ -15,6 +15,7 @@ import (
 	"github.com/redis/rueidis"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/outage"
 )
 
 // redisTimeout is the longest that a call waits for a Redis that has gone silent.
@@ -48,6 +49,7 @@ type Redis struct {
 	store    *Store
 	gathered *shelf[gathered]
 	link     atomic.Pointer[link]
+	seeding  *outage.Reporter
 }
 
 // Share keeps the store's counters in Redis, which need not be up yet. The caller must Run and Close the result.
@@ -57,6 +59,9 @@ func (s *Store) Share(ctx context.Context, options RedisOptions) (*Redis, error)
 		return nil, err
 	}
 	r := &Redis{options: options, client: client, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: newShelf(func(*gathered) {})}
+	r.seeding = outage.New(options.Log, slog.LevelWarn,
+		"saved counters cannot be read, so those that Redis lacks start from what this node last saw", "saved counters are being read again")
+	options.Log.Info("counting usage in Redis", "keys", r.key("*"))
 	if first, err := r.connect(ctx); err != nil {
 		r.logOutage(err)
 	} else {
@@ -147,7 +152,7 @@ func (r *Redis) exchange(ctx context.Context, charge *Charge) (meter, error) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), redisTimeout)
 	defer cancel()
 	id := charge.ApplicationID
-	key, earlier := []string{"gatehouse:" + r.options.Namespace + ":{" + id.String() + "}"}, r.takeGathered(id)
+	key, earlier := []string{r.key(id.String())}, r.takeGathered(id)
 	for seeded := false; ; seeded = true {
 		counters := r.store.Counters.copyOf(charge, earlier)
 		if len(counters) == 0 {
@@ -159,6 +164,9 @@ func (r *Redis) exchange(ctx context.Context, charge *Charge) (meter, error) {
 			if neverRan(err) {
 				r.putBack(id, earlier)
 			}
+			if fromReplica(err) {
+				link.end(err)
+			}
 			return nil, err
 		case len(packed) == len(counters):
 			for i := range counters {
@@ -169,9 +177,12 @@ func (r *Redis) exchange(ctx context.Context, charge *Charge) (meter, error) {
 		case seeded:
 			return nil, errors.New("the script gave no counters")
 		}
-		r.store.reloadApplication(ctx, id)
+		r.reloadApplication(ctx, id)
 	}
 }
+
+// key names an application's hash.
+func (r *Redis) key(id string) string { return "gatehouse:" + r.options.Namespace + ":{" + id + "}" }
 
 // neverRan tells whether a script that failed has surely counted nothing. If in doubt, its usage is not sent again.
 func neverRan(err error) bool {

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,11 +18,13 @@ const (
 	reloadTimeout = 10 * time.Second
 )
 
-// link is a client that is given up with its first lost connection. Whatever answers at that address afterwards
-// may have forgotten counts, so it is used only once this node has caught up with the database.
+// link is a client that is given up with its first lost connection, or when its server has become a replica.
+// Whatever answers at that address afterwards may have forgotten counts, so it is used only once
+// this node has caught up with the database.
 type link struct {
 	client rueidis.Client
 	broken context.Context
+	end    context.CancelCauseFunc
 }
 
 // watchedConn reports the end of a connection. The client is always reading, so it does that at once.
@@ -73,7 +76,36 @@ func (r *Redis) connect(ctx context.Context) (*link, error) {
 		end(err)
 		return nil, err
 	}
-	return &link{client, broken}, nil
+	if err := r.inspect(ctx, client); err != nil {
+		client.Close()
+		end(err)
+		return nil, err
+	}
+	return &link{client, broken, end}, nil
+}
+
+// inspect turns down a replica, and warns of a server that evicts. One that forbids these commands passes.
+func (r *Redis) inspect(ctx context.Context, client rueidis.Client) error {
+	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
+	defer cancel()
+	// No application has this ID, so the write changes nothing.
+	if err := client.Do(ctx, client.B().Del().Key(r.key("0")).Build()).Error(); fromReplica(err) {
+		return err
+	}
+	memory, err := client.Do(ctx, client.B().Info().Section("memory").Build()).ToString()
+	facts := strings.Fields(memory)
+	if err == nil && strings.Contains(memory, "maxmemory_policy:") &&
+		!slices.Contains(facts, "maxmemory:0") && !slices.Contains(facts, "maxmemory_policy:noeviction") {
+		r.options.Log.Warn("Redis may evict counters, which lets calls past their limits: set its maxmemory-policy to noeviction")
+	}
+	return nil
+}
+
+// fromReplica recognises a primary that a failover has demoted. It keeps its connections, though the address may lead elsewhere by now.
+func fromReplica(err error) bool {
+	refusal, ok := rueidis.IsRedisErr(err)
+	// Before Redis 7, a script's error has the code in its middle.
+	return ok && (strings.Contains(refusal.Error(), "READONLY") || strings.Contains(refusal.Error(), "MASTERDOWN"))
 }
 
 func (r *Redis) keepLinked(ctx context.Context) {
@@ -104,7 +136,7 @@ func (r *Redis) keepLinked(ctx context.Context) {
 func (r *Redis) catchUp(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, reloadTimeout)
 	defer cancel()
-	if err := r.store.reloadCounters(ctx); err != nil {
+	if err := r.store.Reload(ctx); err != nil {
 		r.options.Log.Warn("the saved counters cannot all be read, so Redis is seeded with what this node last saw", "error", err)
 	}
 }

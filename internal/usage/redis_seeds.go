@@ -2,7 +2,6 @@ package usage
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -59,27 +58,19 @@ func (m *Memory) adopt(id model.ID, seen meter) {
 	}
 }
 
-// reloadApplication learns what other nodes have saved of one application, if the database can say.
-func (s *Store) reloadApplication(ctx context.Context, id model.ID) {
-	ctx, cancel := context.WithTimeout(ctx, seedTimeout)
+// reloadApplication learns what the counters' table has of one application. Calls go on without the database.
+// The journal is too large to search during a call, so what is only there comes with followDatabase.
+func (r *Redis) reloadApplication(ctx context.Context, id model.ID) {
+	limited, cancel := context.WithTimeout(ctx, seedTimeout)
 	defer cancel()
-	_ = readCounters(s.db.Reader.WithContext(ctx).Where("application_id = ?", id), s.Counters.restore) // calls go on without the database
+	r.seeding.Note(ctx, readCounters(r.store.db.Reader.WithContext(limited).Where("application_id = ?", id), r.store.Counters.restore))
 }
 
-// reloadCounters learns all that other nodes have saved. The journal comes first, since its rows move to the table.
-func (s *Store) reloadCounters(ctx context.Context) error {
-	db := s.db.Reader.WithContext(ctx)
-	err := eachJournalRow(db.Order("id"), func(row journalRow) error {
-		return decodeBatch(row.Batch, s.Counters.restore, func(*savedSheet) {})
-	})
-	return errors.Join(err, readCounters(db, s.Counters.restore))
-}
-
-// followDatabase keeps a Survey true of the applications that call other nodes.
+// followDatabase keeps seeds and a Survey true of the applications that call other nodes.
 func (r *Redis) followDatabase(ctx context.Context) {
 	for wait := followInterval; pause(ctx, wait); {
 		started := time.Now()
-		if wait = followInterval; r.store.reloadCounters(ctx) == nil {
+		if wait = followInterval; r.store.Reload(ctx) == nil {
 			wait = max(wait, followRest*time.Since(started))
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/outage"
 )
 
 const (
@@ -35,13 +36,32 @@ type Store struct {
 // Open reads the counters as they were last written.
 func Open(ctx context.Context, db *database.DB) (*Store, error) {
 	s := &Store{Counters: NewMemory(), Statistics: NewStatistics(), db: db}
-	if err := readCounters(db.Reader.WithContext(ctx), s.Counters.restore); err != nil {
-		return nil, fmt.Errorf("read the counters: %w", err)
-	}
-	if err := s.replayJournal(ctx); err != nil {
+	var err error
+	if s.journal.inUse, err = s.readSaved(ctx); err != nil {
 		return nil, fmt.Errorf("read the counters: %w", err)
 	}
 	return s, nil
+}
+
+// Reload learns all that other nodes have saved of the counters.
+func (s *Store) Reload(ctx context.Context) error {
+	if !s.db.Shared() {
+		return nil
+	}
+	_, err := s.readSaved(ctx)
+	return err
+}
+
+// readSaved reads the table and the journal at one moment, since another node may be folding the one into the other.
+func (s *Store) readSaved(ctx context.Context) (journalled bool, err error) {
+	err = s.db.Snapshot(ctx, func(tx *gorm.DB) error {
+		if err := readCounters(tx, s.Counters.restore); err != nil {
+			return err
+		}
+		journalled, err = replayJournal(tx, s.Counters.restore)
+		return err
+	})
+	return journalled, err
 }
 
 // Flush writes everything unsaved in one transaction. If that fails, it is kept for the next.
@@ -108,19 +128,14 @@ func (s *Store) Run(ctx context.Context, log *slog.Logger, applicationExists fun
 func repeat(ctx context.Context, log *slog.Logger, interval time.Duration, what string, do func(context.Context) error) {
 	tick := time.NewTicker(interval)
 	defer tick.Stop()
-	for failing := false; ; {
+	saving := outage.New(log, slog.LevelError, what+" cannot be saved, and is kept until it can", what+" is being saved again")
+	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-tick.C:
 		}
-		err := do(ctx)
-		if err != nil && !failing && ctx.Err() == nil {
-			log.Error(what+" cannot be saved, and is kept until it can", "error", err)
-		} else if err == nil && failing {
-			log.Info(what + " is being saved again")
-		}
-		failing = err != nil
+		saving.Note(ctx, do(ctx))
 	}
 }
 

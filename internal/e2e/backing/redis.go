@@ -56,6 +56,13 @@ func (r *RedisServer) Stop() {
 	}
 }
 
+// Follow makes the server a replica of another, as a failover does to a primary. It keeps its connections.
+func (r *RedisServer) Follow(primary *RedisServer) {
+	r.t.Helper()
+	r.Do("CONFIG", "SET", "masterauth", RedisPassword)
+	r.Do("REPLICAOF", "127.0.0.1", primary.port)
+}
+
 // Do runs a command, and gives its answer.
 func (r *RedisServer) Do(command ...string) string {
 	r.t.Helper()

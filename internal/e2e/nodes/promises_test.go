@@ -52,10 +52,11 @@ func (c *cluster) showTheSame(t *testing.T) {
 	c.everywhere(t, "the statistics show 100 calls", func(node int) bool { return c.hits(node, app) == 100 })
 	// Cookies take no notice of ports, so this one session is used on every node.
 	admin := harness.Visit(t, c.node(0).AdminURL).Press("Sign in", "login", harness.AdminEmail, "password", harness.AdminPassword)
-	for _, page := range []string{"/refusals", "/"} {
+	// Unfiltered, the first page can be full of the refusals that other nodes are still writing.
+	for page, shown := range map[string]string{"/refusals?application_id=" + app.ID.String(): "/orders", "/": "Heavy"} {
 		c.everywhere(t, page+" shows the application", func(node int) bool {
 			time.Sleep(100 * time.Millisecond)
-			return strings.Contains(admin.Open(c.node(node).AdminURL+page).Text(), "Heavy")
+			return strings.Contains(admin.Open(c.node(node).AdminURL+page).Text(), shown)
 		})
 	}
 }

@@ -3,6 +3,7 @@ package nodes
 import (
 	"fmt"
 	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -21,8 +22,9 @@ type redisNode struct {
 	limitedApp, freeApp harness.Application
 }
 
-func startOnRedis(t *testing.T, redis *backing.RedisServer, failOpen bool) *redisNode {
-	n := &redisNode{t: t, Gatehouse: harness.Start(t, func(c *server.Config) { c.RedisURL, c.RedisFailOpen = redis.URL, failOpen })}
+func startOnRedis(t *testing.T, redis *backing.RedisServer, failOpen bool, options ...harness.Option) *redisNode {
+	options = append(options, func(c *server.Config) { c.RedisURL, c.RedisFailOpen = redis.URL, failOpen })
+	n := &redisNode{t: t, Gatehouse: harness.Start(t, options...)}
 	n.limited = n.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Day: 5}})
 	n.free = n.NewService(harness.ServiceSpec{Name: "Free"})
 	n.limitedApp, n.freeApp = n.limited.NewApplication(registry.NewApplication{}), n.free.NewApplication(registry.NewApplication{})
@@ -103,6 +105,57 @@ func TestARedisThatForgetsHandsOutNoFreshQuota(t *testing.T) {
 	n.expect(n.limited, n.limitedApp, 200)
 	redis.Do("FLUSHALL")
 	n.expect(n.limited, n.limitedApp, 200, 429)
+}
+
+func TestANodeLeavesADemotedPrimary(t *testing.T) {
+	t.Parallel()
+	old, promoted := backing.Redis(t), backing.Redis(t)
+	address := backing.NewRelay(t, old.URL)
+	n := startOnRedis(t, &backing.RedisServer{URL: address.URL}, false)
+	n.expect(n.limited, n.limitedApp, 200, 200, 200)
+	old.Follow(promoted)
+	n.expect(n.limited, n.limitedApp, 503)
+	harness.Eventually(t, "the node has tried the address again", func() bool {
+		return regexp.MustCompile(`cmdstat_del:.*rejected_calls=[1-9]`).MatchString(old.Do("INFO", "commandstats"))
+	})
+	if log := n.Log.String(); !strings.Contains(log, "READONLY") || strings.Contains(log, "reachable again") {
+		t.Errorf("while the address leads to a replica, the log says\n%s", log)
+	}
+	address.LeadTo(promoted.URL)
+	n.awaitRedis()
+	n.expect(n.limited, n.limitedApp, 200, 200, 429)
+}
+
+func TestTheLogNamesTheKeysAndWarnsOfEviction(t *testing.T) {
+	t.Parallel()
+	for policy, warns := range map[string]bool{"noeviction": false, "volatile-lru": true} {
+		redis := backing.Redis(t, "--maxmemory", "64mb", "--maxmemory-policy", policy)
+		n := startOnRedis(t, redis, false)
+		n.expect(n.limited, n.limitedApp, 200)
+		log := n.Log.String()
+		pattern := regexp.MustCompile(`gatehouse:\w+:\{\*\}`).FindString(log)
+		if strings.Contains(log, "may evict") != warns || !strings.Contains(redis.Do("KEYS", pattern), "{"+n.limitedApp.ID.String()+"}") {
+			t.Errorf("with %s the log says\n%s", policy, log)
+		}
+	}
+}
+
+func TestSeedingWithoutTheDatabaseIsLogged(t *testing.T) {
+	t.Parallel()
+	postgres, redis := backing.Postgres(t), backing.Redis(t)
+	n := startOnRedis(t, redis, false, harness.WithDatabase(postgres.URL))
+	n.expect(n.limited, n.limitedApp, 200, 200, 200, 200)
+	postgres.Stop()
+	redis.Do("FLUSHALL")
+	n.expect(n.limited, n.limitedApp, 200, 429)
+	if !strings.Contains(n.Log.String(), "saved counters cannot be read") {
+		t.Errorf("the log says\n%s", n.Log)
+	}
+	postgres.Start()
+	harness.Eventually(t, "PostgreSQL takes changes again", func() bool {
+		_, err := n.Registry().MoveApplication(t.Context(), n.freeApp.ID, model.Suspend)
+		return err == nil
+	})
 }
 
 func TestInstallationsShareARedisClusterButNoCounts(t *testing.T) {

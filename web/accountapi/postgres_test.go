@@ -1,0 +1,11 @@
+package accountapi_test
+
+import (
+	"testing"
+
+	"gatehouse/internal/e2e/backing"
+)
+
+func TestAgainOnPostgres(t *testing.T) {
+	backing.AgainOnPostgres(t, "Test")
+}
