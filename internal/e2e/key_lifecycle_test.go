@@ -70,7 +70,7 @@ func TestEndingAGraceIsImmediateWhateverTheClockDoes(t *testing.T) {
 func TestAnExpiredKeyIsRefusedAndOpensNothing(t *testing.T) {
 	inBothKeyModes(t, harness.ServiceSpec{}, func(t *testing.T, g *harness.Gatehouse, app harness.Application, call func(string) harness.Reply) {
 		expireIn := func(d time.Duration) error {
-			return errorOf(g.Registry().UpdateKey(t.Context(), app.ID, app.Keys[0].ID, func(key *model.KeySettings) { key.ExpiresAt = new(g.Clock.Now().Add(d)) }))
+			return harness.ErrorOf(g.Registry().UpdateKey(t.Context(), app.ID, app.Keys[0].ID, func(key *model.KeySettings) { key.ExpiresAt = new(g.Clock.Now().Add(d)) }))
 		}
 		if past, future := expireIn(-time.Second), expireIn(time.Minute); past == nil || future != nil {
 			t.Fatalf("an expiry in the past: %v; in the future: %v", past, future)

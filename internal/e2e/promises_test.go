@@ -26,23 +26,21 @@ func expectStatus(t *testing.T, what string, reply harness.Reply, want int) {
 	}
 }
 
-func errorOf[T any](_ T, err error) error { return err }
-
 func TestRevokedMeansRevoked(t *testing.T) {
 	g := harness.Start(t)
 	r := g.Registry()
 	type revoke func(context.Context, harness.Application) error
 	moveAccount := func(event model.Event) revoke {
 		return func(ctx context.Context, app harness.Application) error {
-			return errorOf(r.MoveAccount(ctx, app.AccountID, event))
+			return harness.ErrorOf(r.MoveAccount(ctx, app.AccountID, event))
 		}
 	}
 	for name, revoke := range map[string]revoke{
 		"regenerate": func(ctx context.Context, app harness.Application) error {
-			return errorOf(r.Regenerate(ctx, app.ID, ""))
+			return harness.ErrorOf(r.Regenerate(ctx, app.ID, ""))
 		},
 		"suspend": func(ctx context.Context, app harness.Application) error {
-			return errorOf(r.MoveApplication(ctx, app.ID, model.Suspend))
+			return harness.ErrorOf(r.MoveApplication(ctx, app.ID, model.Suspend))
 		},
 		"delete":          func(ctx context.Context, app harness.Application) error { return r.DeleteApplication(ctx, app.ID) },
 		"suspend account": moveAccount(model.Suspend),

@@ -98,21 +98,10 @@ func (s store) searchApplications(query *gorm.DB, typed string) *gorm.DB {
 	return query.Where(`search_name LIKE ? ESCAPE '\' OR ? OR app_id = ?`, containing(typed), related("applications.account_id", accounts, "accounts.id"), typed)
 }
 
-// Owner is a column by which applications can be counted.
-type Owner string
-
-// The owners.
-const (
-	PerService Owner = "service_id"
-	PerAccount Owner = "account_id"
-	PerPlan    Owner = "plan_id"
-)
-
-// ApplicationCounts tells how many applications each of the given services, accounts or plans has.
-func (r *Registry) ApplicationCounts(ctx context.Context, per Owner, ids []model.ID) (map[model.ID]int, error) {
+// ApplicationCounts tells how many applications each of the accounts has.
+func (r *Registry) ApplicationCounts(ctx context.Context, accountIDs []model.ID) (map[model.ID]int, error) {
 	counts := map[model.ID]int{}
-	column := string(per)
-	query := r.read(ctx).sql.Table("applications").Select(column+", COUNT(*)").Where(column+" IN ?", ids).Group(column)
+	query := r.read(ctx).sql.Table("applications").Select("account_id, COUNT(*)").Where("account_id IN ?", accountIDs).Group("account_id")
 	return counts, scan(query, func(row *sql.Rows) error {
 		var id model.ID
 		var n int

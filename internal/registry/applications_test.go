@@ -15,16 +15,16 @@ func TestCredentialsAreUniqueWithinAService(t *testing.T) {
 	s := g.NewService(harness.ServiceSpec{})
 	input := registry.NewApplication{AccountID: s.Account.ID, PlanID: s.Plan.ID, UserKey: " shared-key\n", AppID: "shared-id"}
 	first := s.NewApplication(input)
-	equal(t, "a pasted key", first.Key, "shared-key")
+	harness.Equal(t, "a pasted key", first.Key, "shared-key")
 
-	err := errorOf(g.Registry().CreateApplication(t.Context(), input))
+	err := harness.ErrorOf(g.Registry().CreateApplication(t.Context(), input))
 	invalid(t, err, "user_key", model.Taken)
 	invalid(t, err, "application_id", model.Taken)
 	g.NewService(harness.ServiceSpec{}).NewApplication(registry.NewApplication{UserKey: "shared-key"})
 
 	second := s.NewApplication(registry.NewApplication{})
-	invalid(t, errorOf(g.Registry().Regenerate(t.Context(), second.ID, "shared-key")), "user_key", model.Taken)
-	equal(t, "the key after a refused change", s.Get("/?user_key="+second.Key).Status, 200)
+	invalid(t, harness.ErrorOf(g.Registry().Regenerate(t.Context(), second.ID, "shared-key")), "user_key", model.Taken)
+	harness.Equal(t, "the key after a refused change", s.Get("/?user_key="+second.Key).Status, 200)
 }
 
 func TestFiveKeysAndFiveFiltersHoldUnderConcurrency(t *testing.T) {
@@ -34,7 +34,7 @@ func TestFiveKeysAndFiveFiltersHoldUnderConcurrency(t *testing.T) {
 	var adding sync.WaitGroup
 	for i := range 12 {
 		adding.Go(func() {
-			for _, err := range []error{errorOf(r.AddAppKey(ctx, app.ID, "")), errorOf(r.AddReferrerFilter(ctx, app.ID, fmt.Sprint("host", i)))} {
+			for _, err := range []error{harness.ErrorOf(r.AddAppKey(ctx, app.ID, "")), harness.ErrorOf(r.AddReferrerFilter(ctx, app.ID, fmt.Sprint("host", i)))} {
 				if err != nil {
 					invalid(t, err, model.Base, model.LimitReached)
 				}
@@ -42,9 +42,9 @@ func TestFiveKeysAndFiveFiltersHoldUnderConcurrency(t *testing.T) {
 		})
 	}
 	adding.Wait()
-	stored := must(r.Application(ctx, app.ID))(t)
-	equal(t, "keys", len(stored.Keys), model.MaxAppKeys)
-	equal(t, "filters", len(stored.ReferrerFilters), model.MaxReferrerFilters)
+	stored := harness.Must(r.Application(ctx, app.ID))(t)
+	harness.Equal(t, "keys", len(stored.Keys), model.MaxAppKeys)
+	harness.Equal(t, "filters", len(stored.ReferrerFilters), model.MaxReferrerFilters)
 }
 
 func TestTheLastKeyStaysWhileTheServiceRequiresOne(t *testing.T) {
@@ -52,29 +52,29 @@ func TestTheLastKeyStaysWhileTheServiceRequiresOne(t *testing.T) {
 	r, ctx, s := g.Registry(), t.Context(), g.NewService(harness.ServiceSpec{Settings: appIDMode})
 	app := s.NewApplication(registry.NewApplication{AppKeys: []string{"only-key"}})
 	require := func(on bool) {
-		must(r.UpdateService(ctx, s.ID, func(s *model.ServiceSettings) { s.MandatoryAppKey = on }))(t)
+		harness.Must(r.UpdateService(ctx, s.ID, func(s *model.ServiceSettings) { s.MandatoryAppKey = on }))(t)
 	}
-	invalid(t, errorOf(r.AddAppKey(ctx, app.ID, "ONLY-KEY")), "key", model.Taken)
-	refused(t, errorOf(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID)), "last key")
+	invalid(t, harness.ErrorOf(r.AddAppKey(ctx, app.ID, "ONLY-KEY")), "key", model.Taken)
+	refused(t, harness.ErrorOf(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID)), "last key")
 
 	require(false)
-	equal(t, "app ID alone, with a key", s.Get("/?app_id="+app.AppID).Body, "Authentication parameters missing")
-	must(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID))(t)
-	equal(t, "app ID alone, without keys", s.Get("/?app_id="+app.AppID).Status, 200)
+	harness.Equal(t, "app ID alone, with a key", s.Get("/?app_id="+app.AppID).Body, "Authentication parameters missing")
+	harness.Must(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID))(t)
+	harness.Equal(t, "app ID alone, without keys", s.Get("/?app_id="+app.AppID).Status, 200)
 	require(true)
-	equal(t, "app ID alone, key required", s.Get("/?app_id="+app.AppID).Status, 403)
-	equal(t, "any key, key required", s.Get("/?app_key=anything&app_id="+app.AppID).Status, 403)
+	harness.Equal(t, "app ID alone, key required", s.Get("/?app_id="+app.AppID).Status, 403)
+	harness.Equal(t, "any key, key required", s.Get("/?app_key=anything&app_id="+app.AppID).Status, 403)
 }
 
 func TestAPlanThatNeedsApprovalHoldsItsApplications(t *testing.T) {
 	g := harness.Start(t)
 	r, ctx, s := g.Registry(), t.Context(), g.NewService(harness.ServiceSpec{})
-	must(r.UpdatePlan(ctx, s.ID, s.Plan.ID, func(p *model.PlanSettings) { p.ApprovalRequired = true }))(t)
+	harness.Must(r.UpdatePlan(ctx, s.ID, s.Plan.ID, func(p *model.PlanSettings) { p.ApprovalRequired = true }))(t)
 	app := s.NewApplication(registry.NewApplication{})
-	equal(t, "pending", s.Get("/?user_key="+app.Key).Status, 403)
-	invalid(t, errorOf(r.MoveApplication(ctx, app.ID, model.Resume)), "state", `cannot transition via "resume"`)
-	must(r.MoveApplication(ctx, app.ID, model.Accept))(t)
-	equal(t, "accepted", s.Get("/?user_key="+app.Key).Status, 200)
+	harness.Equal(t, "pending", s.Get("/?user_key="+app.Key).Status, 403)
+	invalid(t, harness.ErrorOf(r.MoveApplication(ctx, app.ID, model.Resume)), "state", `cannot transition via "resume"`)
+	harness.Must(r.MoveApplication(ctx, app.ID, model.Accept))(t)
+	harness.Equal(t, "accepted", s.Get("/?user_key="+app.Key).Status, 200)
 }
 
 func TestSearch(t *testing.T) {
@@ -88,11 +88,11 @@ func TestSearch(t *testing.T) {
 		"%": sale.ID, sale.AppID: sale.ID, sale.Key: sale.ID,
 		"_": 0, shop.Key[:20]: 0, "' OR 1=1 --": 0,
 	} {
-		page := must(g.Registry().Applications(t.Context(), registry.ApplicationFilter{Search: typed}))(t)
+		page := harness.Must(g.Registry().Applications(t.Context(), registry.ApplicationFilter{Search: typed}))(t)
 		if want == 0 && page.Total != 0 || want != 0 && (page.Total != 1 || page.Items[0].ID != want) {
 			t.Errorf("%q found %d applications, want only %d", typed, page.Total, want)
 		}
 	}
 	elsewhere := registry.ApplicationFilter{Search: shop.Key, AccountID: paired.Account.ID}
-	equal(t, "a search within another account", must(g.Registry().CountApplications(t.Context(), elsewhere))(t), 0)
+	harness.Equal(t, "a search within another account", harness.Must(g.Registry().CountApplications(t.Context(), elsewhere))(t), 0)
 }

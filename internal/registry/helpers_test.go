@@ -8,16 +8,6 @@ import (
 	"gatehouse/internal/model"
 )
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		succeeds(t, err)
-		return value
-	}
-}
-
-func errorOf[T any](_ T, err error) error { return err }
-
 func succeeds(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -48,13 +38,6 @@ func notFound(t *testing.T, err error) {
 	t.Helper()
 	if !errors.Is(err, model.ErrNotFound) {
 		t.Errorf("got %v, want not found", err)
-	}
-}
-
-func equal[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }
 

@@ -101,7 +101,7 @@ func (r *Registry) DeleteMetric(ctx context.Context, serviceID, id model.ID) err
 		}
 		for _, d := range deployments {
 			if slices.ContainsFunc(d.Config.Rules, func(rule model.Rule) bool { return slices.Contains(going, rule.Metric) }) {
-				return model.Refuse("%s can't be deleted while %s counts on it. Delete its mapping rules and deploy that first.",
+				return model.Refuse("%s can't be deleted while %s counts on it. Delete the mapping rules on it and its methods, and deploy that first.",
 					metric.FriendlyName, d.Environment)
 			}
 		}

@@ -12,20 +12,9 @@ import (
 	"gatehouse/web/page"
 )
 
-const accountKey = "admin.account"
+const accountInPath page.Subject[model.Account] = "account"
 
-func (p *portal) loadAccount(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		account, err := p.Registry.Account(c.Request().Context(), page.ID(c, "account"))
-		if err != nil {
-			return err
-		}
-		c.Set(accountKey, account)
-		return next(c)
-	}
-}
-
-func accountOf(c echo.Context) model.Account { return c.Get(accountKey).(model.Account) }
+func accountOf(c echo.Context) model.Account { return accountInPath.In(c) }
 
 func accountURL(c echo.Context) string { return views.AccountAt(accountOf(c).ID).Page() }
 
@@ -40,7 +29,7 @@ func (p *portal) searchAccounts(c echo.Context) (list views.AccountList, err err
 	for i, account := range list.Items {
 		ids[i] = account.ID
 	}
-	list.Applications, err = p.Registry.ApplicationCounts(ctx, registry.PerAccount, ids)
+	list.Applications, err = p.Registry.ApplicationCounts(ctx, ids)
 	return list, err
 }
 

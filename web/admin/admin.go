@@ -50,7 +50,7 @@ func Mount(e *echo.Echo, deps Deps) {
 	p := &portal{Deps: deps, sessions: signin.Sessions{
 		Realm: model.Staff, Registry: deps.Registry, ClientAddr: deps.ClientAddr, Footer: views.SignInHelp(),
 	}}
-	site := page.Site{CookiePrefix: "gatehouse_admin_", IsTLS: deps.IsTLS, Log: deps.Log, Frame: views.Frame()}
+	site := page.Site{CookiePrefix: model.AdminCookiePrefix, IsTLS: deps.IsTLS, Log: deps.Log, Frame: views.Frame()}
 	public, g := p.sessions.Mount(e, site, p.requireSetUp)
 	public.GET(setUpPath, p.setUpForm)
 	public.POST(setUpPath, p.setUp)

@@ -60,8 +60,13 @@ func TestAdminsAreNotOfferedToSuspendThemselves(t *testing.T) {
 func TestReadOnlyUsersOnlyLook(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	v := inviteColleague(t, g, model.RoleReadOnly)
-	app := g.NewService(harness.ServiceSpec{}).NewApplication(applicationNamed("Scanner"))
+	app := g.NewService(harness.ServiceSpec{Integration: func(in *model.Integration) {
+		in.Policies.Enable("headers")
+		in.Policies[0].Configuration = []byte(`{"request":[{"op":"set","header":"Authorization","value":"upstream-secret"}]}`)
+	}}).NewApplication(applicationNamed("Scanner"))
 
+	v.Open("/services/1/policies").Sees("set Authorization").Lacks("upstream-secret")
+	v.Open("/services/1/policies/1/headers").Gets(http.StatusForbidden)
 	v.Open("/applications/1").Sees("Read-only", "Charts").Lacks("Reveal", "Copy puts", "Regenerate", "Edit application", "Suspend", "Add filter", app.Key)
 	v.Open("/services/1/settings").Gets(http.StatusOK).Lacks("Save")
 	v.Open("/applications").Lacks("New application").Press("Search", "q", app.Key).Gets(http.StatusOK, "Scanner")

@@ -75,6 +75,10 @@ func (p *portal) addPolicy(c echo.Context) error {
 }
 
 func (p *portal) editPolicyForm(c echo.Context) error {
+	// The value of a header or a parameter is often a credential.
+	if refusal := registry.Permit(c.Request().Context()); refusal != nil {
+		return refusal
+	}
 	kind, kindErr := kindInPath(c)
 	rollout, rolloutErr := p.serviceRollout(c)
 	if err := errors.Join(kindErr, rolloutErr); err != nil {

@@ -16,7 +16,7 @@ import (
 
 func (p *portal) refusalRoutes(g *page.Routes) {
 	g.Search(views.RefusalsURL, p.listRefusals)
-	g.Group(views.ServicesURL+"/:service", p.loadService).Search("/try", p.tryRequest)
+	g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Registry.Service)).Search("/try", p.tryRequest)
 }
 
 func (p *portal) listRefusals(c echo.Context) error {

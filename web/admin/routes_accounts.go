@@ -12,7 +12,7 @@ func (p *portal) accountRoutes(g *page.Routes) {
 	accounts.GET("", p.listAccounts)
 	accounts.Form("/new", newAccountForm, p.createAccount)
 
-	account := accounts.Group("/:account", p.loadAccount)
+	account := accounts.Group("/:account", accountInPath.Load(p.Registry.Account))
 	account.GET("", page.OrIssued(p.showAccount, showPasswordLink))
 	account.Form("/edit", editAccountForm, p.updateAccount)
 	account.Form("/delete", p.deleteAccountForm, p.deleteAccount)

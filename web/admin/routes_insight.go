@@ -12,7 +12,7 @@ import (
 func (p *portal) insightRoutes(g *page.Routes) {
 	g.GET("/", p.showDashboard)
 	g.GET(views.AuditURL, p.showAuditLog)
-	p.statistics().Mount(g.Group(views.ServicesURL+"/:service", p.loadService), func(c echo.Context) statistics.Subject {
+	p.statistics().Mount(g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Registry.Service)), func(c echo.Context) statistics.Subject {
 		return statistics.Subject{ServiceID: serviceOf(c).ID, Page: views.ServicePage(serviceOf(c), "Usage")}
 	})
 

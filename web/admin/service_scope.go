@@ -9,21 +9,9 @@ import (
 	"gatehouse/web/page"
 )
 
-const serviceKey = "admin.service"
+const serviceInPath page.Subject[model.Service] = "service"
 
-// loadService finds the service in the path for every page under it.
-func (p *portal) loadService(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		service, err := p.Registry.Service(c.Request().Context(), page.ID(c, "service"))
-		if err != nil {
-			return err
-		}
-		c.Set(serviceKey, service)
-		return next(c)
-	}
-}
-
-func serviceOf(c echo.Context) model.Service { return c.Get(serviceKey).(model.Service) }
+func serviceOf(c echo.Context) model.Service { return serviceInPath.In(c) }
 
 func serviceAt(c echo.Context) views.ServiceAt { return views.ServiceAt(serviceOf(c).ID) }
 

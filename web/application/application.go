@@ -33,21 +33,10 @@ type Pages struct {
 	ListURL func(model.Application) string
 }
 
-const applicationKey = "application.found"
-
-func (p Pages) load(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		app, err := p.Registry.Application(c.Request().Context(), page.ID(c, "application"))
-		if err != nil {
-			return err
-		}
-		c.Set(applicationKey, app)
-		return next(c)
-	}
-}
+const inPath page.Subject[model.Application] = "application"
 
 // Of is the application in the path.
-func Of(c echo.Context) model.Application { return c.Get(applicationKey).(model.Application) }
+func Of(c echo.Context) model.Application { return inPath.In(c) }
 
 // URL is the page of the application in the path.
 func URL(c echo.Context) string { return views.At(Of(c).ID).Page() }

@@ -13,7 +13,7 @@ import (
 // Mount adds the pages that both portals have, with show as the application's own. It returns the group of one
 // application's pages, in which Of works.
 func (p Pages) Mount(g *page.Routes, show echo.HandlerFunc) *page.Routes {
-	one := g.Group(views.ListURL+"/:application", p.load)
+	one := g.Group(views.ListURL+"/:application", inPath.Load(p.Registry.Application))
 	one.GET("", page.OrIssued(show, p.showIssuedKey))
 	one.POST("/keys/:key/reveal", p.revealKey)
 	one.POST("/curl/:environment", p.revealCurl)

@@ -97,7 +97,7 @@ func TestUsageRulesHoldWhateverIsPosted(t *testing.T) {
 			}
 			// The registry refuses by itself, without the handlers' guard.
 			ctx, r := registry.WithActor(t.Context(), s.user.Actor()), s.Registry()
-			for i, err := range []error{errorOf(r.Regenerate(ctx, app.ID, "")), errorOf(r.AddAppKey(ctx, app.ID, "")), errorOf(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID))} {
+			for i, err := range []error{harness.ErrorOf(r.Regenerate(ctx, app.ID, "")), harness.ErrorOf(r.AddAppKey(ctx, app.ID, "")), harness.ErrorOf(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID))} {
 				if want := s.user.Actor().Check(model.ManageKeys, app.Service); err == nil || err.Error() != want.Error() {
 					t.Errorf("change %d gave %v, want %v", i, err, want)
 				}
@@ -106,25 +106,23 @@ func TestUsageRulesHoldWhateverIsPosted(t *testing.T) {
 	}
 }
 
-func errorOf[T any](_ T, err error) error { return err }
-
 func TestTheRegistryConfinesADeveloper(t *testing.T) {
 	s := openShop(t, nil)
 	mine, theirs := s.ownApplication(), s.service.NewApplication(registry.NewApplication{})
 	ctx, r := registry.WithActor(t.Context(), s.user.Actor()), s.Registry()
 	create := func(input registry.NewApplication) error {
 		input.PlanID, input.Name = s.service.Plan.ID, "Till"
-		return errorOf(r.CreateApplication(ctx, input))
+		return harness.ErrorOf(r.CreateApplication(ctx, input))
 	}
 	if n := harness.Must(r.CountApplications(ctx, registry.ApplicationFilter{}))(t); n != 1 {
 		t.Errorf("a query without a filter found %d applications", n)
 	}
 	for name, err := range map[string]error{
-		"read":       errorOf(r.Application(ctx, theirs.ID)),
-		"find":       errorOf(r.FindApplication(ctx, registry.ApplicationFilter{UserKey: theirs.Key})),
-		"reveal":     errorOf(r.RevealKey(ctx, theirs.ID, theirs.Keys[0].ID)),
-		"regenerate": errorOf(r.Regenerate(ctx, theirs.ID, "")),
-		"filter":     errorOf(r.AddReferrerFilter(ctx, theirs.ID, "example.com")),
+		"read":       harness.ErrorOf(r.Application(ctx, theirs.ID)),
+		"find":       harness.ErrorOf(r.FindApplication(ctx, registry.ApplicationFilter{UserKey: theirs.Key})),
+		"reveal":     harness.ErrorOf(r.RevealKey(ctx, theirs.ID, theirs.Keys[0].ID)),
+		"regenerate": harness.ErrorOf(r.Regenerate(ctx, theirs.ID, "")),
+		"filter":     harness.ErrorOf(r.AddReferrerFilter(ctx, theirs.ID, "example.com")),
 		"delete":     r.DeleteApplication(ctx, theirs.ID),
 		"create":     create(registry.NewApplication{AccountID: theirs.AccountID}),
 	} {
@@ -138,10 +136,10 @@ func TestTheRegistryConfinesADeveloper(t *testing.T) {
 		s.service.NewApplication(registry.NewApplication{AccountID: s.account.ID})
 	}
 	refusals := map[string]error{
-		"resume":        errorOf(r.MoveApplication(ctx, mine.ID, model.Resume)),
-		"change plan":   errorOf(r.ChangePlan(ctx, mine.ID, s.service.Plan.ID)),
-		"set key":       errorOf(r.Regenerate(ctx, mine.ID, "chosen-key")),
-		"edit with key": errorOf(r.UpdateApplication(ctx, mine.ID, "chosen-key", func(*model.ApplicationSettings) {})),
+		"resume":        harness.ErrorOf(r.MoveApplication(ctx, mine.ID, model.Resume)),
+		"change plan":   harness.ErrorOf(r.ChangePlan(ctx, mine.ID, s.service.Plan.ID)),
+		"set key":       harness.ErrorOf(r.Regenerate(ctx, mine.ID, "chosen-key")),
+		"edit with key": harness.ErrorOf(r.UpdateApplication(ctx, mine.ID, "chosen-key", func(*model.ApplicationSettings) {})),
 		"chosen key":    create(registry.NewApplication{AccountID: s.account.ID, UserKey: "chosen-key"}),
 		"chosen app ID": create(registry.NewApplication{AccountID: s.account.ID, AppID: "chosen-id"}),
 	}

@@ -49,7 +49,7 @@ func Mount(e *echo.Echo, deps Deps) {
 		ListURL: func(model.Application) string { return cards.ListURL },
 	}
 	sessions := signin.Sessions{Realm: model.Developers, Registry: deps.Registry, ClientAddr: deps.ClientAddr, Footer: views.OtherWaysIn()}
-	site := page.Site{CookiePrefix: "gatehouse_portal_", IsTLS: deps.IsTLS, Log: deps.Log, Frame: views.Frame(), Dress: p.brand}
+	site := page.Site{CookiePrefix: model.PortalCookiePrefix, IsTLS: deps.IsTLS, Log: deps.Log, Frame: views.Frame(), Dress: p.brand}
 	public, g := sessions.Mount(e, site)
 	p.entranceRoutes(public, sessions)
 	p.teamRoutes(g)

@@ -94,17 +94,6 @@ func (g *Gatehouse) Restart() {
 	g.start()
 }
 
-// Must unwraps a result, failing the test on an error: Must(r.Plan(ctx, id))(t).
-func Must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
 // Clock stands still until it is moved, so that no test straddles the end of a limit's window.
 type Clock struct {
 	nanoseconds atomic.Int64

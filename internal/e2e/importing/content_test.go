@@ -57,7 +57,7 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	till.app(800, fields{"application_id": "till-app", "client_id": "till-app", "client_secret": "secret-of-client", "redirect_url": "https://till.example.test/back"})
 
 	m.run()
-	equal(t, "what arrived", m.report.Result, model.ImportResult{
+	harness.Equal(t, "what arrived", m.report.Result, model.ImportResult{
 		Services: model.ImportCount{Added: 3}, Plans: model.ImportCount{Added: 4}, Accounts: model.ImportCount{Added: 2},
 		Users: model.ImportCount{Added: 2}, Applications: model.ImportCount{Added: applications + 5},
 	})
@@ -66,18 +66,18 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 		m.gets(status, orders.host(), fmt.Sprint("/?key=secret-key-", applications))
 	}
 	received := m.upstream.Take()[0].Header
-	equal(t, "secret token", received.Get("X-3scale-Proxy-Secret-Token"), "Shared_secret_of_orders")
-	equal(t, "the policy's header", received.Get("X-Tenant"), "acme")
-	equal(t, "a refusal", m.gets(401, orders.host(), "/?key=suspended-key").Body, "Who are you?")
+	harness.Equal(t, "secret token", received.Get("X-3scale-Proxy-Secret-Token"), "Shared_secret_of_orders")
+	harness.Equal(t, "the policy's header", received.Get("X-Tenant"), "acme")
+	harness.Equal(t, "a refusal", m.gets(401, orders.host(), "/?key=suspended-key").Body, "Who are you?")
 	m.gets(401, orders.host(), "/?key=pending-key")
 	m.gets(200, orders.host(), "/?key=custom-key")
 	m.gets(429, orders.host(), "/?key=custom-key")
 	m.gets(404, orders.stagingHost(), "/?key=secret-key-1")
 	m.gets(200, orders.stagingHost(), "/v2?key=secret-key-1")
 	rollout := m.rollout(hostedID)
-	equal(t, "versions and draft", fmt.Sprint(rollout.Production.Version, rollout.Staging.Version, " ", rollout.Draft.UserKeyName), "3 5 draft_key")
+	harness.Equal(t, "versions and draft", fmt.Sprint(rollout.Production.Version, rollout.Staging.Version, " ", rollout.Draft.UserKeyName), "3 5 draft_key")
 	plugin := fmt.Sprintf("/transactions/authrep.xml?service_id=%d&service_token=%s&user_key=secret-key-2&usage[hits]=1", hostedID, orders.token())
-	equal(t, "a plugin's call", m.CallAdmin(harness.Request{Target: plugin}).Status, http.StatusOK)
+	harness.Equal(t, "a plugin's call", m.CallAdmin(harness.Request{Target: plugin}).Status, http.StatusOK)
 
 	for _, key := range []string{"secret-first.json", "secret-second"} {
 		m.gets(200, maps.host(), "/?app_id=a1b2c3d4&app_key="+key, "Referer", "https://www.example.test/page")
@@ -86,14 +86,14 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	m.gets(200, till.host(), "/", "Authorization", "Bearer "+tokens.Token("till-app", nil))
 	m.gets(403, till.host(), "/admin/users", "Authorization", "Bearer "+tokens.Token("till-app", nil))
 	client := m.WithKey(m.application("App 800"))
-	equal(t, "the client", client.Key+" "+client.RedirectURL, "secret-of-client https://till.example.test/back")
-	equal(t, "flows", client.Service.Flows, model.Flows{ServiceAccountsEnabled: true})
+	harness.Equal(t, "the client", client.Key+" "+client.RedirectURL, "secret-of-client https://till.example.test/back")
+	harness.Equal(t, "flows", client.Service.Flows, model.Flows{ServiceAccountsEnabled: true})
 
 	custom := m.application("App 602")
-	equal(t, "account and plan", fmt.Sprint(custom.Account.OrgName, ", ", custom.Plan.Name, ", ", custom.Plan.Published), "Customer 2, Basic (custom), false")
-	equal(t, "created", custom.CreatedAt.UTC().Format(time.RFC3339), "2019-03-04T04:06:07Z")
+	harness.Equal(t, "account and plan", fmt.Sprint(custom.Account.OrgName, ", ", custom.Plan.Name, ", ", custom.Plan.Published), "Customer 2, Basic (custom), false")
+	harness.Equal(t, "created", custom.CreatedAt.UTC().Format(time.RFC3339), "2019-03-04T04:06:07Z")
 	user := harness.Must(m.Registry().Users(ctx, registry.UserFilter{Realm: model.Developers, AccountID: custom.AccountID}))(t)[0]
-	equal(t, "the user", fmt.Sprint(user.UserSettings, user.State), "{dev2 dev2@example.test admin}active")
+	harness.Equal(t, "the user", fmt.Sprint(user.UserSettings, user.State), "{dev2 dev2@example.test admin}active")
 	if next := m.NewService(harness.ServiceSpec{Name: "Next"}); next.ID <= hostedID {
 		t.Errorf("a new service got the ID %d", next.ID)
 	}
@@ -127,7 +127,7 @@ func TestABackendsMetricsCountOnTheService(t *testing.T) {
 		m.gets(200, p.host(), path+"?user_key=shop-key")
 		m.gets(429, p.host(), path+"?user_key=shop-key")
 	}
-	equal(t, "the draft's rules", fmt.Sprint(m.rollout(10).Draft.Rules), "[{GET / hits 1 false} {GET /search search.70 1 false}]")
+	harness.Equal(t, "the draft's rules", fmt.Sprint(m.rollout(10).Draft.Rules), "[{GET / hits 1 false} {GET /search search.70 1 false}]")
 
 	p.rules = p.rules[:1]
 	p.deploy(3, "sandbox", "production")
@@ -184,9 +184,9 @@ func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 		p.deploy(2, "sandbox", "production").app(i+1, fields{"user_key": "the-key", "application_id": "the-id"})
 	}
 	m.run()
-	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: len(cases)})
+	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: len(cases)})
 	for i, c := range cases {
-		if equal(t, c.name+" is promoted", m.rollout(10*(i+1)).Production != nil, c.promoted); c.promoted {
+		if harness.Equal(t, c.name+" is promoted", m.rollout(10*(i+1)).Production != nil, c.promoted); c.promoted {
 			m.reports(c.name, c.note)
 			m.gets(200, c.name+".example.test", "/any?user_key=the-key")
 			continue
@@ -238,7 +238,7 @@ func TestConsumersThatDoNotFitAreReportedAndNeverMoreOpen(t *testing.T) {
 	m.reports("App 9", "no key")
 	m.reports("DEV1@", "Left out", "already been taken")
 	m.reports("strict", "service token")
-	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 8, LeftOut: 2})
+	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 8, LeftOut: 2})
 	if strings.Contains(m.text, "\x1b") || strings.Contains(m.text, "169.34") {
 		t.Errorf("the report has a control character, or blames a filter for addresses:\n%s", m.text)
 	}
@@ -258,10 +258,10 @@ func TestTheIdentityProviderIsLeftAloneUntilSyncIsSwitchedOn(t *testing.T) {
 	}
 	m.run()
 	m.reports("till", "sync starts paused")
-	equal(t, "issuers", fmt.Sprint(harness.Must(m.Registry().SyncIssuers(ctx, 10))(t)), fmt.Sprint([]model.SyncIssuer{{Issuer: own.Issuer, Paused: true}}))
+	harness.Equal(t, "issuers", fmt.Sprint(harness.Must(m.Registry().SyncIssuers(ctx, 10))(t)), fmt.Sprint([]model.SyncIssuer{{Issuer: own.Issuer, Paused: true}}))
 	m.Restart()
 	for _, request := range realm.Take() {
-		equal(t, "a request while paused", request.Method, http.MethodGet)
+		harness.Equal(t, "a request while paused", request.Method, http.MethodGet)
 	}
 	if strings.Contains(m.text, own.ClientSecret) {
 		t.Error("the report has the issuer's secret")
@@ -276,9 +276,9 @@ func TestTheIdentityProviderIsLeftAloneUntilSyncIsSwitchedOn(t *testing.T) {
 	harness.Eventually(t, "both clients to be synced", func() bool {
 		return realm.Client("till-app")["name"] == "App 1" && realm.Client("not-there-yet") != nil
 	})
-	equal(t, "the adopted client's secret", realm.Client("till-app")["secret"], "secret-of-client")
+	harness.Equal(t, "the adopted client's secret", realm.Client("till-app")["secret"], "secret-of-client")
 	p.proxy["api_test_path"] = "/changed"
 	p.deploy(3, "sandbox")
 	m.run()
-	equal(t, "paused by a later run", harness.Must(m.Registry().SyncIssuers(ctx, 10))(t)[0].Paused, false)
+	harness.Equal(t, "paused by a later run", harness.Must(m.Registry().SyncIssuers(ctx, 10))(t)[0].Paused, false)
 }

@@ -43,7 +43,7 @@ func TestPassingFaultsAreWaitedOut(t *testing.T) {
 		return true
 	}
 	m.run()
-	equal(t, "waits", fmt.Sprint(m.waits), fmt.Sprint([]time.Duration{500 * time.Millisecond, 7 * time.Second, 30 * time.Second, 4 * time.Second}))
+	harness.Equal(t, "waits", fmt.Sprint(m.waits), fmt.Sprint([]time.Duration{500 * time.Millisecond, 7 * time.Second, 30 * time.Second, 4 * time.Second}))
 	m.gets(200, p.host(), "/?user_key=the-key")
 }
 
@@ -71,7 +71,7 @@ func TestAFailureLeavesNothing(t *testing.T) {
 		}
 		m.fails(want)
 	}
-	equal(t, "calls that followed the redirect", len(elsewhere.Take()), 0)
+	harness.Equal(t, "calls that followed the redirect", len(elsewhere.Take()), 0)
 
 	ctx, interrupt := context.WithCancel(t.Context())
 	source.intercept = func(http.ResponseWriter, string, int) bool {
@@ -91,7 +91,7 @@ func TestAClashWithAServiceHereLeavesNothing(t *testing.T) {
 	source.product(10, "fine", "1", m.upstream.URL)
 	source.product(int(here.ID), "same_id", "1", m.upstream.URL)
 	m.fails(`belongs to "Here"`)
-	equal(t, "services", harness.Must(m.Registry().Services(t.Context(), registry.ServiceFilter{}))(t).Total, 1)
+	harness.Equal(t, "services", harness.Must(m.Registry().Services(t.Context(), registry.ServiceFilter{}))(t).Total, 1)
 }
 
 func TestAHostThatIsTakenHereHoldsOnlyItsServiceBack(t *testing.T) {
@@ -123,7 +123,7 @@ func TestDeletionsDuringTheReadingHideNothing(t *testing.T) {
 		return false
 	}
 	m.run()
-	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 501})
+	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 501})
 	m.gets(200, p.host(), "/?user_key=key-501")
 }
 
@@ -138,7 +138,7 @@ func TestADryRunReportsTheSameAndChangesNothing(t *testing.T) {
 	}
 	rehearsed := m.text
 	m.Restart()
-	equal(t, "audit entries", m.auditEntries(), entries)
+	harness.Equal(t, "audit entries", m.auditEntries(), entries)
 	m.gets(404, p.host(), "/?user_key=the-key")
 	m.run()
 	if m.text != rehearsed || !strings.Contains(rehearsed, "already been taken") {

@@ -36,12 +36,12 @@ func TestASecondGatehouseCanBeTheSource(t *testing.T) {
 	for _, service := range harness.Must(r.Services(ctx, registry.ServiceFilter{}))(t).Items {
 		there, here := harness.Must(r.Rollout(ctx, service.ID))(t), m.rollout(int(service.ID))
 		for _, configs := range [][2]model.Config{{there.Draft, here.Draft}, {there.Staging.Config, here.Staging.Config}, {there.Production.Config, here.Production.Config}} {
-			equal(t, "differences in "+service.Name, fmt.Sprint(model.Differences(configs[0], configs[1])), "[]")
+			harness.Equal(t, "differences in "+service.Name, fmt.Sprint(model.Differences(configs[0], configs[1])), "[]")
 		}
-		equal(t, "the token of "+service.Name, harness.Must(m.Registry().ServiceToken(ctx, service.ID))(t), harness.Must(r.ServiceToken(ctx, service.ID))(t))
+		harness.Equal(t, "the token of "+service.Name, harness.Must(m.Registry().ServiceToken(ctx, service.ID))(t), harness.Must(r.ServiceToken(ctx, service.ID))(t))
 	}
 	applications := harness.Must(r.Applications(ctx, registry.ApplicationFilter{}))(t)
-	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: applications.Total})
+	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: applications.Total})
 	demo := source.WithKey(applications.Items[0])
 	m.gets(200, model.HostnameOf(m.rollout(int(demo.ServiceID)).Draft.ProductionURL), "/?user_key="+demo.Key)
 	m.gets(403, pairs.Host, "/?app_key=second&app_id="+pair.AppID)
@@ -53,5 +53,5 @@ func TestASecondGatehouseCanBeTheSource(t *testing.T) {
 	m.reports("App", "does not show its key")
 
 	m.run()
-	equal(t, "a second run", m.report.Result.Applications, model.ImportCount{Unchanged: applications.Total})
+	harness.Equal(t, "a second run", m.report.Result.Applications, model.ImportCount{Unchanged: applications.Total})
 }

@@ -78,7 +78,7 @@ func (m *move) fails(want string) {
 	if err := m.attempt(m.t.Context(), false); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), m.token) {
 		m.t.Errorf("the import gave %v, want an error with %q", err, want)
 	}
-	equal(m.t, "audit entries after a failure", m.auditEntries(), before)
+	harness.Equal(m.t, "audit entries after a failure", m.auditEntries(), before)
 }
 
 func (m *move) auditEntries() int {
@@ -122,11 +122,4 @@ func (m *move) application(name string) model.Application {
 func (m *move) rollout(serviceID int) model.Rollout {
 	m.t.Helper()
 	return harness.Must(m.Registry().Rollout(m.t.Context(), model.ID(serviceID)))(m.t)
-}
-
-func equal[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %+v, want %+v", what, got, want)
-	}
 }

@@ -22,10 +22,10 @@ func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
 	entries := m.auditEntries()
 	m.run()
 	unchanged := func(n int) model.ImportCount { return model.ImportCount{Unchanged: n} }
-	equal(t, "the same again", m.report.Result, model.ImportResult{
+	harness.Equal(t, "the same again", m.report.Result, model.ImportResult{
 		Services: unchanged(2), Plans: unchanged(2), Accounts: unchanged(2), Users: unchanged(2), Applications: unchanged(6),
 	})
-	equal(t, "audit entries", m.auditEntries(), entries)
+	harness.Equal(t, "audit entries", m.auditEntries(), entries)
 
 	apps[0].fields["user_key"], apps[1].fields["state"] = "regenerated", "suspended"
 	source.remove("/applications", 3)
@@ -37,7 +37,7 @@ func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
 	pairs.rules = []fields{rule("/v2", "hits")}
 	pairs.deploy(2, "sandbox", "production")
 	m.run()
-	equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 1, Changed: 3, Unchanged: 1})
+	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 1, Changed: 3, Unchanged: 1})
 	for key, status := range map[string]int{"key-1": 403, "regenerated": 200, "key-2": 403, "key-3": 403, "key-4": 200, "key-5": 200} {
 		m.gets(status, keys.host(), "/?user_key="+key)
 	}
@@ -49,7 +49,7 @@ func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
 	m.reports("App 3", "Suspended")
 	m.reports("App 4", "Deleted")
 	m.reports("dev2@", "Deleted")
-	equal(t, "developers", len(harness.Must(m.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers}))(t)), 1)
+	harness.Equal(t, "developers", len(harness.Must(m.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers}))(t)), 1)
 
 	keys.app(3, fields{"user_key": "key-3"})
 	source.remove("/services", 20)
@@ -102,8 +102,8 @@ func TestALaterRunUndoesNothingThatWasDoneHere(t *testing.T) {
 	m.reports("App 3", "deleted here")
 	m.reports("dropped", "deleted here")
 	first := m.application("App 1")
-	equal(t, "descriptions", first.Description+", "+first.Service.Description, "Edited at the source, Edited at the source")
-	equal(t, "the draft", m.rollout(10).Draft.TestPath, "/edited-here")
+	harness.Equal(t, "descriptions", first.Description+", "+first.Service.Description, "Edited at the source, Edited at the source")
+	harness.Equal(t, "the draft", m.rollout(10).Draft.TestPath, "/edited-here")
 }
 
 func TestALaterRunTouchesOnlyTheEnvironmentThatChanged(t *testing.T) {
@@ -121,7 +121,7 @@ func TestALaterRunTouchesOnlyTheEnvironmentThatChanged(t *testing.T) {
 		p.proxy["api_test_path"] = path
 		p.deploy(2, environment)
 		m.run()
-		equal(t, "staging and production", m.rollout(10).Staging.Config.TestPath+" "+m.rollout(10).Production.Config.TestPath, want)
+		harness.Equal(t, "staging and production", m.rollout(10).Staging.Config.TestPath+" "+m.rollout(10).Production.Config.TestPath, want)
 	}
 	harness.Must(m.Registry().Promote(ctx, 10, editHere("/hardened")))(t)
 	deployThere("/staged", "sandbox", "/staged /hardened")
