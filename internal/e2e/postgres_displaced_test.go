@@ -38,8 +38,8 @@ func aDisplacedNodeDecidesNothing(t *testing.T, _ *backing.PostgresServer, url s
 
 	successor := harness.Start(t, harness.WithDatabase(url))
 	harness.Must(successor.Registry().MoveApplication(t.Context(), revoked.ID, model.Suspend))(t)
-	if !answers(successor, s, spender, 200)() || !answers(successor, s, spender, 200)() {
-		t.Fatal("the successor does not serve")
+	for range 2 {
+		expectStatus(t, "a call at the successor", successor.CallGateway(harness.Request{Host: s.Host, Target: "/?user_key=" + spender.Key}), http.StatusOK)
 	}
 	network.LeadTo(url)
 	awaitLog(t, old, "taken this one's place")

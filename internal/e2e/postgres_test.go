@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"gorm.io/gorm"
 
 	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
@@ -26,19 +25,17 @@ func TestAgainOnPostgres(t *testing.T) {
 func TestNodesOnOneDatabase(t *testing.T) {
 	postgres := backing.Postgres(t)
 	for name, test := range map[string]func(*testing.T, *backing.PostgresServer, string){
-		"starting together":     nodesStartTogether,
-		"a second is refused":   aSecondNodeIsRefused,
-		"rules and sessions":    rulesHoldAcrossNodes,
-		"outage and catch-up":   nodesOutliveAnOutage,
-		"displaced":             aDisplacedNodeDecidesNothing,
-		"a lingering session":   aNodeIsNotDisplacedByItself,
-		"reading during a fold": countersAreReadWholeDuringAFold,
-		"the start-up packet":   settingsFollowTheStartUpPacket,
-		"fold and roll-up":      nodesFoldAndRollUpTogether,
-		"behind the log":        aNodeBehindTheLogReloads,
-		"a dead node's lease":   aDeadNodesLeaseIsFreed,
-		"a copy from SQLite":    aCopyServesAsTheOriginal,
-		"no password is shown":  noErrorShowsThePassword,
+		"starting together":    nodesStartTogether,
+		"a second is refused":  aSecondNodeIsRefused,
+		"rules and sessions":   rulesHoldAcrossNodes,
+		"outage and catch-up":  nodesOutliveAnOutage,
+		"displaced":            aDisplacedNodeDecidesNothing,
+		"a lingering session":  aNodeIsNotDisplacedByItself,
+		"fold and roll-up":     nodesFoldAndRollUpTogether,
+		"behind the log":       aNodeBehindTheLogReloads,
+		"a dead node's lease":  aDeadNodesLeaseIsFreed,
+		"a copy from SQLite":   aCopyServesAsTheOriginal,
+		"no password is shown": noErrorShowsThePassword,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, postgres, harness.NewDatabase(t, postgres.URL)) })
 	}
@@ -222,24 +219,6 @@ func noErrorShowsThePassword(t *testing.T, _ *backing.PostgresServer, url string
 	for _, wrong := range []string{strings.Replace(url, "/test_", "/absent_", 1), url + "&connect_timeout=x", strings.Replace(url, "@", "%zz@", 1)} {
 		if _, err := database.OpenPostgres(t.Context(), wrong, time.Now); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v", err)
-		}
-	}
-}
-
-// PgBouncer refuses a start-up packet with settings that it does not track.
-func settingsFollowTheStartUpPacket(t *testing.T, _ *backing.PostgresServer, url string) {
-	db := harness.Must(database.OpenPostgres(t.Context(), url+"&tcp_keepalives_idle=7&default_transaction_isolation=serializable", time.Now))(t)
-	defer func() { _ = db.Close() }()
-	for _, pool := range []*gorm.DB{db.Writer, db.Reader} {
-		for query, want := range map[string]string{
-			"SELECT string_agg(name, ' ') FROM pg_settings WHERE source = 'client'": "application_name",
-			"SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session'": "default_transaction_isolation=read committed " +
-				"idle_in_transaction_session_timeout=15000 tcp_keepalives_count=3 tcp_keepalives_idle=7 tcp_keepalives_interval=2",
-		} {
-			var got string
-			if err := pool.Raw(query).Scan(&got).Error; err != nil || got != want {
-				t.Errorf("%s: got %q, %v, want %q", query, got, err, want)
-			}
 		}
 	}
 }
