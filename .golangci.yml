@@ -86,7 +86,7 @@ linters:
           deny:
             - { pkg: gatehouse/internal/authrep, desc: lies above this package }
         layer-usage:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/monitor/**", "!**/internal/authrep/**", "!**/internal/registry/**", "!**/internal/ranking/**"]
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/monitor/**", "!**/internal/authrep/**", "!**/internal/registry/**", "!**/internal/ranking/**", "!**/internal/refusals/**"]
           deny:
             - { pkg: gatehouse/internal/directory, desc: lies above this package }
             - { pkg: gatehouse/internal/usage, desc: lies above this package }

@@ -43,5 +43,6 @@ func (c restoreCommand) Run(ctx context.Context) error {
 		fmt.Printf("The database that was there is now in %s.\n", keptIn)
 	}
 	fmt.Println("Keys, tokens and passwords that were revoked after the backup work again: revoke them once more.")
+	fmt.Println("If you serve with --redis, delete the installation's keys there first (gatehouse:*).")
 	return nil
 }

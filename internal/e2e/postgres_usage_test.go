@@ -3,11 +3,16 @@ package e2e_test
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
 	"gatehouse/internal/database"
+	"gatehouse/internal/registry"
+
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
@@ -48,4 +53,17 @@ func nodesFoldAndRollUpTogether(t *testing.T, _ *backing.PostgresServer, url str
 	if left := runSQL(t, url, "SELECT FROM usage_journal"); applications != crowd || services != 1 || left != 0 {
 		t.Errorf("%d applications and %d services have the right total; %d rows are left", applications, services, left)
 	}
+}
+
+func TestStoppingJustAfterConnectionsAreCutLosesNoCount(t *testing.T) {
+	postgres := backing.Postgres(t)
+	g := harness.Start(t, harness.WithDatabase(postgres.URL))
+	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Eternity: 1}})
+	target := "/?user_key=" + s.NewApplication(registry.NewApplication{}).Key
+	conn := harness.Must(pgx.Connect(t.Context(), postgres.URL))(t)
+	defer func() { _ = conn.Close(t.Context()) }()
+	expectStatus(t, "the one call", s.Get(target), http.StatusOK)
+	harness.Must(conn.Exec(t.Context(), "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name LIKE 'gatehouse-%'"))(t)
+	g.Restart()
+	expectStatus(t, "the next", s.Get(target), http.StatusTooManyRequests)
 }

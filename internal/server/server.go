@@ -188,7 +188,7 @@ func (s *Server) Close() error {
 		s.redis.Close()
 	}
 	if s.engine != nil {
-		errs = append(errs, s.usage.Flush(context.Background()), s.refusals.Flush(context.Background()))
+		errs = append(errs, lastWrite(s.usage.Flush), lastWrite(s.refusals.Flush))
 	}
 	if s.installation != nil {
 		errs = append(errs, s.db.Close())
@@ -203,6 +203,19 @@ func (s *Server) Close() error {
 		errs = append(errs, s.lock.Unlock())
 	}
 	return errors.Join(errs...)
+}
+
+// lastWrite tries again, since there is no later write: each pooled connection that has been cut fails once.
+func lastWrite(flush func(context.Context) error) (err error) {
+	const attempts, patience = 6, 5 * time.Second
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	for range attempts {
+		if err = flush(context.Background()); err == nil || ctx.Err() != nil {
+			break
+		}
+	}
+	return err
 }
 
 // AdminURL is the address of the admin portal and both APIs.
