@@ -8,10 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"gatehouse/internal/model"
@@ -22,7 +22,7 @@ const (
 	callTimeout   = 2 * time.Minute
 	maxAnswer     = 64 << 20
 
-	attempts   = 8
+	attempts   = 7
 	firstPause = 500 * time.Millisecond
 	// longestPause bounds what Retry-After can ask for.
 	longestPause = 2 * time.Minute
@@ -48,13 +48,15 @@ type Options struct {
 type Client struct {
 	Options
 	http *http.Client
+	// reached is set by the first answer. Before it, a connection that fails means a wrong address and not a passing fault.
+	reached atomic.Bool
 }
 
 // NewClient makes a client. It trusts the system's certificate authorities, and obeys HTTPS_PROXY.
 func NewClient(options Options) *Client {
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	transport.MaxIdleConnsPerHost = parallelCalls
-	return &Client{options, &http.Client{
+	return &Client{Options: options, http: &http.Client{
 		Transport: transport,
 		Timeout:   callTimeout,
 		// The token is for this address alone.
@@ -104,8 +106,9 @@ func (c *Client) attempt(ctx context.Context, target string, into any) error {
 	request.Header.Set("Accept", "application/json")
 	response, err := c.http.Do(request)
 	if err != nil {
-		return transportFault(errors.Unwrap(err))
+		return c.transportFault(errors.Unwrap(err))
 	}
+	c.reached.Store(true)
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
 		return statusFault(response)
@@ -122,11 +125,11 @@ func (c *Client) attempt(ctx context.Context, target string, into any) error {
 	return json.Unmarshal(body, into)
 }
 
-func transportFault(err error) error {
+func (c *Client) transportFault(err error) error {
 	if errors.As(err, new(*tls.CertificateVerificationError)) {
 		return fmt.Errorf("%w (for a private CA, name its certificate in SSL_CERT_FILE)", err)
 	}
-	if lookup, ok := errors.AsType[*net.DNSError](err); ok && lookup.IsNotFound || errors.Is(err, http.ErrSchemeMismatch) {
+	if !c.reached.Load() {
 		return err
 	}
 	return passing{error: err}

@@ -52,7 +52,7 @@ func TestAFailureLeavesNothing(t *testing.T) {
 	last := source.product(10, "orders", "2", m.upstream.URL).app(1, fields{"application_id": "pair"}).keys("the-key")
 	elsewhere := harness.NewUpstream(t)
 	for want, fault := range map[string]func(http.ResponseWriter){
-		"500 Internal Server Error, after 8 attempts": func(w http.ResponseWriter) { http.Error(w, sourceToken, http.StatusInternalServerError) },
+		"500 Internal Server Error, after 7 attempts": func(w http.ResponseWriter) { http.Error(w, sourceToken, http.StatusInternalServerError) },
 		"among its scopes":                            func(w http.ResponseWriter) { w.WriteHeader(http.StatusForbidden) },
 		"not JSON":                                    func(w http.ResponseWriter) { fmt.Fprint(w, "<html>Sign in</html>") },
 		// Taking either of these for "no keys" would let the app ID pass alone.
@@ -83,6 +83,9 @@ func TestAFailureLeavesNothing(t *testing.T) {
 	}
 	m.token = "not-the-token"
 	m.fails("403 Forbidden")
+	m.from = harness.DeadAddress(t)
+	m.fails("connection refused")
+	harness.Equal(t, "waits for an address that never answered", len(m.waits), 0)
 }
 
 func TestAClashWithAServiceHereLeavesNothing(t *testing.T) {
