@@ -56,12 +56,11 @@ func (in *Input) summary() string {
 	}
 }
 
-// phrase reads a row out without its labels, as in "set X-Team". Flags, defaults and value types would mean nothing
-// there, and the value of a header or parameter is often a credential.
+// phrase reads a row out without its labels, as in "set X-Team". Flags, defaults and value types would mean nothing there.
 func phrase(inputs []*Input) string {
 	var words []string
 	for _, in := range inputs {
-		if in.Shape == policy.Flag || in.Default == string(model.Plain) || in.Name == "value" {
+		if in.Shape == policy.Flag || in.Default == string(model.Plain) || in.mayBeCredential() {
 			continue
 		}
 		if word := in.summary(); word != "" && word != in.Default {

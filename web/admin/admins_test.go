@@ -66,7 +66,7 @@ func TestReadOnlyUsersOnlyLook(t *testing.T) {
 	}}).NewApplication(applicationNamed("Scanner"))
 
 	v.Open("/services/1/policies").Sees("set Authorization").Lacks("upstream-secret")
-	v.Open("/services/1/policies/1/headers").Gets(http.StatusForbidden)
+	harness.Equal(t, "a header's value", v.Open("/services/1/policies/1/headers").Gets(http.StatusOK).Value("request.0.value"), "(hidden)")
 	v.Open("/applications/1").Sees("Read-only", "Charts").Lacks("Reveal", "Copy puts", "Regenerate", "Edit application", "Suspend", "Add filter", app.Key)
 	v.Open("/services/1/settings").Gets(http.StatusOK).Lacks("Save")
 	v.Open("/applications").Lacks("New application").Press("Search", "q", app.Key).Gets(http.StatusOK, "Scanner")

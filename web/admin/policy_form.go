@@ -75,10 +75,6 @@ func (p *portal) addPolicy(c echo.Context) error {
 }
 
 func (p *portal) editPolicyForm(c echo.Context) error {
-	// The value of a header or a parameter is often a credential.
-	if refusal := registry.Permit(c.Request().Context()); refusal != nil {
-		return refusal
-	}
 	kind, kindErr := kindInPath(c)
 	rollout, rolloutErr := p.serviceRollout(c)
 	if err := errors.Join(kindErr, rolloutErr); err != nil {
@@ -89,6 +85,9 @@ func (p *portal) editPolicyForm(c echo.Context) error {
 		return page.Failed(c, err, serviceAt(c).Policies())
 	}
 	form := policyform.Open(kind, rollout.Draft.Policies[index].Configuration)
+	if registry.Permit(c.Request().Context()) != nil {
+		form.Withhold()
+	}
 	return showPolicyForm(c, views.PolicyEdit{Form: form, Position: index + 1, Revision: rollout.Revision})
 }
 
