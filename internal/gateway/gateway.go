@@ -16,8 +16,8 @@ import (
 	"gatehouse/internal/refusals"
 )
 
-// healthPath is where load balancers set up for APIcast check on the gateway.
-const healthPath = "/_threescale/healthz"
+// HealthPath is where load balancers set up for APIcast check on the gateway.
+const HealthPath = "/_threescale/healthz"
 
 // Forwarder is the transport to upstreams.
 type Forwarder interface {
@@ -81,7 +81,7 @@ type exchange struct {
 }
 
 func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if strings.HasPrefix(r.RequestURI, healthPath) {
+	if strings.HasPrefix(r.RequestURI, HealthPath) {
 		return
 	}
 	began := time.Now()

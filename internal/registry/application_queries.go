@@ -94,8 +94,8 @@ func (s store) searchApplications(query *gorm.DB, typed string) *gorm.DB {
 	if s.sql.Table("keys").Where("digest = ?", s.vault.Digest(typed).Bytes()).Limit(idsPerQuery).Pluck("application_id", &holders); len(holders) > 0 {
 		return query.Where("id IN ?", holders)
 	}
-	accounts := s.sql.Table("accounts").Where(`accounts.search_name LIKE ? ESCAPE '\'`, containing(typed))
-	return query.Where(`search_name LIKE ? ESCAPE '\' OR ? OR app_id = ?`, containing(typed), related("applications.account_id", accounts, "accounts.id"), typed)
+	accounts := s.sql.Table("accounts").Where(s.containing("accounts.search_name", typed))
+	return query.Where("? OR ? OR app_id = ?", s.containing("search_name", typed), related("applications.account_id", accounts, "accounts.id"), typed)
 }
 
 // ApplicationCounts tells how many applications each of the accounts has.

@@ -93,6 +93,13 @@ func TestSearch(t *testing.T) {
 			t.Errorf("%q found %d applications, want only %d", typed, page.Total, want)
 		}
 	}
-	elsewhere := registry.ApplicationFilter{Search: shop.Key, AccountID: paired.Account.ID}
-	harness.Equal(t, "a search within another account", harness.Must(g.Registry().CountApplications(t.Context(), elsewhere))(t), 0)
+	for _, typed := range []string{shop.Key, shop.AppID, "shop", "żabka"} {
+		elsewhere := registry.ApplicationFilter{Search: typed, AccountID: paired.Account.ID}
+		harness.Equal(t, "a search within another account", harness.Must(g.Registry().CountApplications(t.Context(), elsewhere))(t), 0)
+	}
+	for filter, want := range map[registry.AccountFilter]int{
+		{Search: "ŻAB"}: 1, {Search: "@EXAMPLE.test"}: 3, {Search: "@example.test", State: model.AccountRejected}: 0, {Search: "żab", State: model.AccountRejected}: 0,
+	} {
+		harness.Equal(t, "accounts with "+filter.Search, harness.Must(g.Registry().Accounts(t.Context(), filter))(t).Total, want)
+	}
 }

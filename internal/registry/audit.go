@@ -36,7 +36,7 @@ func (r *Registry) AuditLog(ctx context.Context, filter AuditFilter) (model.Page
 		return cmp.Compare(strings.IndexFunc(b, unicode.IsDigit), strings.IndexFunc(a, unicode.IsDigit))
 	})
 	for _, word := range words {
-		query = query.Where(`search_text LIKE ? ESCAPE '\'`, containing(word))
+		query = query.Where(s.containing("search_text", word))
 	}
 	if !filter.Since.IsZero() {
 		query = query.Where("created_at >= ?", filter.Since.UTC())

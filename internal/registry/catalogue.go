@@ -12,7 +12,7 @@ import (
 // Catalogue lists by name the services that have a published plan. Search is found in the name. Anyone may read it.
 func (r *Registry) Catalogue(ctx context.Context, search string, paging model.Paging) (model.Page[model.Offer], error) {
 	s := r.read(ctx)
-	query := s.sql.Where("id IN (SELECT service_id FROM plans WHERE published)").Where(`search_name LIKE ? ESCAPE '\'`, containing(search))
+	query := s.sql.Where("id IN (SELECT service_id FROM plans WHERE published)").Where(s.containing("search_name", search))
 	services, err := database.Paged[model.Service](query, "search_name, id", paging)
 	offers := model.Page[model.Offer]{Paging: services.Paging, Total: services.Total}
 	for _, service := range services.Items {

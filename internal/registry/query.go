@@ -3,9 +3,9 @@ package registry
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"gatehouse/internal/model"
 )
@@ -54,9 +54,9 @@ func idOrder(newestFirst bool) string {
 	return "id"
 }
 
-// containing is the pattern for `LIKE ? ESCAPE '\'` that finds typed text anywhere in a folded column.
-func containing(typed string) string {
-	return "%" + strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`).Replace(model.Fold(typed)) + "%"
+// containing is the condition that a folded column has the typed text anywhere.
+func (r *Registry) containing(column, typed string) clause.Expr {
+	return r.db.Contains(column, model.Fold(typed))
 }
 
 // requireUnique notes on v that the field is taken if the query selects any row.

@@ -2,7 +2,6 @@ package registry
 
 import (
 	"context"
-	"database/sql"
 
 	"gatehouse/internal/database"
 	"gatehouse/internal/model"
@@ -21,8 +20,7 @@ type ServiceFilter struct {
 func (r *Registry) Services(ctx context.Context, filter ServiceFilter) (model.Page[model.Service], error) {
 	query := r.read(ctx).sql
 	if model.Trim(filter.Search) != "" {
-		query = query.Where(`search_name LIKE @text ESCAPE '\' OR LOWER(system_name) LIKE @text ESCAPE '\'`,
-			sql.Named("text", containing(filter.Search)))
+		query = query.Where("? OR ?", r.containing("search_name", filter.Search), r.containing("LOWER(system_name)", filter.Search))
 	}
 	order := "id"
 	if filter.ByName {

@@ -3,25 +3,24 @@ package server
 import (
 	"net/http"
 	"strings"
-)
 
-// gatewayHealthPath is where load balancers set up for APIcast check on the gateway.
-const gatewayHealthPath = "/_threescale/healthz"
+	"gatehouse/internal/gateway"
+)
 
 func (s *Server) isReady() bool {
 	return s.ready.Load() && !s.displaced.Load() && (s.membership == nil || s.config.Now().Sub(*s.inTouchAt.Load()) < OutOfTouch)
 }
 
 // guardGateway makes the gateway's health check follow readiness, and keeps a displaced node from deciding calls.
-func (s *Server) guardGateway(gateway http.Handler) http.Handler {
+func (s *Server) guardGateway(gate http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch {
 		case s.displaced.Load():
 			answerDisplaced(w)
-		case strings.HasPrefix(r.RequestURI, gatewayHealthPath) && !s.isReady():
+		case strings.HasPrefix(r.RequestURI, gateway.HealthPath) && !s.isReady():
 			http.Error(w, "not ready", http.StatusServiceUnavailable)
 		default:
-			gateway.ServeHTTP(w, r)
+			gate.ServeHTTP(w, r)
 		}
 	})
 }
