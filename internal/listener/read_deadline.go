@@ -9,6 +9,10 @@ import (
 	"time"
 )
 
+// watchDelay is how long net/http's watch for a hang-up, a read of one byte beside each request, keeps off the socket.
+// Most calls are over by then, and have saved a system call and two deadlines.
+const watchDelay = 20 * time.Millisecond
+
 // deadlineReader keeps a read deadline without telling the socket of every move. net/http makes six for each request, and
 // each would cost as much as a small read. The socket's own deadline is only kept from being too late, and is put off when it falls.
 type deadlineReader struct {
@@ -19,10 +23,22 @@ type deadlineReader struct {
 	mu            sync.Mutex
 	wanted, armed time.Time
 	reading       bool
+	// A watch is delayed until the timer or a deadline ends that.
+	delayed    bool
+	delayEnded sync.Cond
+	delayTimer *time.Timer
 }
 
 func newDeadlineReader(socket net.Conn, source io.Reader) *deadlineReader {
-	return &deadlineReader{socket: socket, source: source, opened: time.Now()}
+	r := &deadlineReader{socket: socket, source: source, opened: time.Now()}
+	r.delayEnded.L = &r.mu
+	r.delayTimer = time.AfterFunc(watchDelay, func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.endDelay()
+	})
+	r.delayTimer.Stop()
+	return r
 }
 
 func (r *deadlineReader) setDeadline(deadline time.Time) {
@@ -30,6 +46,22 @@ func (r *deadlineReader) setDeadline(deadline time.Time) {
 	defer r.mu.Unlock()
 	if r.wanted = deadline; r.reading && r.armedTooLate() {
 		r.arm()
+	}
+	r.endDelay()
+}
+
+func (r *deadlineReader) delay() {
+	r.delayTimer.Reset(watchDelay)
+	for r.delayed = true; r.delayed; {
+		r.delayEnded.Wait()
+	}
+	r.delayTimer.Stop()
+}
+
+func (r *deadlineReader) endDelay() {
+	if r.delayed {
+		r.delayed = false
+		r.delayEnded.Broadcast()
 	}
 }
 
@@ -50,6 +82,9 @@ func (r *deadlineReader) arm() {
 func (r *deadlineReader) Read(p []byte) (n int, err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if len(p) == 1 && r.wanted.IsZero() {
+		r.delay()
+	}
 	if r.calledOff(r.wanted) {
 		return 0, os.ErrDeadlineExceeded
 	}

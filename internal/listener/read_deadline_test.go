@@ -2,6 +2,7 @@ package listener
 
 import (
 	"errors"
+	"io"
 	"net"
 	"os"
 	"testing"
@@ -59,4 +60,21 @@ func TestAReadEndsAtTheLatestDeadlineGiven(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestTheWatchForAHangUpIsDelayedAndNotLost(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		socket, client := net.Pipe()
+		reader, began := newDeadlineReader(socket, socket), time.Now()
+		time.AfterFunc(time.Millisecond, func() { reader.setDeadline(time.Unix(1, 0)) })
+		if _, err := reader.Read(make([]byte, 1)); !errors.Is(err, os.ErrDeadlineExceeded) || time.Since(began) != time.Millisecond {
+			t.Errorf("a watch that was called off ended after %v with %v", time.Since(began), err)
+		}
+		reader.setDeadline(time.Time{})
+		client.Close()
+		began = time.Now()
+		if _, err := reader.Read(make([]byte, 1)); !errors.Is(err, io.EOF) || time.Since(began) != watchDelay {
+			t.Errorf("a hang-up was seen after %v as %v", time.Since(began), err)
+		}
+	})
 }
