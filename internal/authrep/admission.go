@@ -44,6 +44,10 @@ func (e *Engine) admit(request *Request, verdict *Verdict) model.Reason {
 			return reason
 		}
 	}
+	return checkState(app)
+}
+
+func checkState(app *directory.Application) model.Reason {
 	switch {
 	case app.State != model.ApplicationLive:
 		return model.ApplicationNotActive

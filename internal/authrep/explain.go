@@ -24,15 +24,17 @@ func (v *Verdict) Explain(request *Request) string {
 		return "the key was deleted at " + moment(v.key.ExpiresAt())
 	case model.ReferrerNotAllowed:
 		return fmt.Sprintf("the referrer %q is not among the filters %s",
-			model.Excerpt(model.ReferrerHost(request.Referrer.value), 100), strings.Join(v.Application.ReferrerFilters, ", "))
+			model.Excerpt(model.MaskKeyLike(model.ReferrerHost(request.Referrer.value)), 100), strings.Join(v.Application.ReferrerFilters, ", "))
 	case model.ApplicationNotActive:
 		return "the application is " + string(v.Application.State)
+	case model.AccountNotActive:
+		return "the account is suspended or rejected"
 	case model.MetricDisabled:
 		return fmt.Sprintf("the plan %s allows no %s", v.Plan.Name, v.Blocking().Metric.Name)
 	case model.LimitExceeded:
 		return explainLimit(v.Blocking(), v.Plan)
 	case model.MetricUnknown, model.UsageValueInvalid:
-		return fmt.Sprintf("the usage of %q", model.Excerpt(request.Usage[v.BadUsage].Metric, 100))
+		return fmt.Sprintf("the usage of %q", model.Excerpt(model.MaskKeyLike(request.Usage[v.BadUsage].Metric), 100))
 	default:
 		return ""
 	}

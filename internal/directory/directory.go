@@ -4,6 +4,7 @@
 package directory
 
 import (
+	"iter"
 	"sync"
 	"sync/atomic"
 
@@ -54,6 +55,13 @@ func (d *Directory) Site(hostname string) *Site {
 func (d *Directory) Service(id model.ID) *Service {
 	service, _ := d.services.Load(id)
 	return service
+}
+
+// Services gives them all, in no order.
+func (d *Directory) Services() iter.Seq[*Service] {
+	return func(yield func(*Service) bool) {
+		d.services.Range(func(_ model.ID, service *Service) bool { return yield(service) })
+	}
 }
 
 // DefaultService is the oldest service, or nil. A provider key without a service id means this one.

@@ -11,6 +11,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
+	"gatehouse/internal/server"
 )
 
 // expectRefusal looks a reply up by its request id.
@@ -92,5 +93,64 @@ func TestAFloodOfRefusalsDisplacesOnlyItsOwn(t *testing.T) {
 	}
 	if g.Clock.Advance(refusals.Retention); total() != 0 {
 		t.Errorf("%d are listed after their time", total())
+	}
+}
+
+func TestARefusalBeforeTheCredentialsCheckIsItsCallers(t *testing.T) {
+	g := harness.Start(t)
+	s := g.NewService(harness.ServiceSpec{})
+	app := s.NewApplication(registry.NewApplication{})
+	query, form := "?user_key="+app.Key, header{"Content-Type": "application/x-www-form-urlencoded"}
+	for _, target := range []string{"/a/../b", "/a/%2e%2e/b", "/a%00", "/a#b"} {
+		expectRefusal(t, g, s.Get(target+query), app.ID, model.RequestMalformed, "")
+	}
+	expectRefusal(t, g, s.Call(harness.Request{Method: "POST", Target: "/..", Headers: form, Body: query[1:]}), app.ID, model.RequestMalformed, "")
+	for _, misplaced := range []header{{"User-Key": app.Key}, {"Authorization": "Bearer " + app.Key}} {
+		expectRefusal(t, g, s.Call(harness.Request{Target: "/", Headers: misplaced}), app.ID, model.CredentialsMissing, "in the query")
+	}
+	expectRefusal(t, g, s.Call(harness.Request{Host: "typo.test", Target: "/" + query}), app.ID, model.HostUnknown, "")
+	expectRefusal(t, g, s.Call(harness.Request{Host: "typo.test", Target: "/" + query + "x"}), 0, model.HostUnknown, "")
+
+	pairs := g.NewService(harness.ServiceSpec{Name: "Pairs", Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }})
+	pair := pairs.NewApplication(registry.NewApplication{AppKeys: []string{"the-app-key"}})
+	query = "?app_id=" + pair.AppID + "&app_key=" + pair.Key
+	expectRefusal(t, g, pairs.Get("/.."+query), pair.ID, model.RequestMalformed, "")
+	expectRefusal(t, g, pairs.Call(harness.Request{Host: "typo.test", Target: "/" + query}), pair.ID, model.HostUnknown, "")
+	expectRefusal(t, g, pairs.Call(harness.Request{Host: "typo.test", Target: "/" + query + "x"}), 0, model.HostUnknown, "")
+
+	tokens := newTokenService(g, issuer.Start(t, g.Clock.Now))
+	bearer := header{"Authorization": "Bearer " + tokens.issuer.TokenBy(tokens.issuer.Key, client)}
+	expectRefusal(t, g, tokens.Call(harness.Request{Target: "/..", Headers: bearer}), tokens.app.ID, model.RequestMalformed, "")
+}
+
+func TestAKeyInTheWrongPlaceIsMasked(t *testing.T) {
+	accessLog := &harness.Buffer{}
+	g := harness.Start(t, func(c *server.Config) { c.AccessLog = accessLog })
+	s, generated := filteredService(t, g, "shop.test")
+	chosen := s.NewApplication(registry.NewApplication{UserKey: "Plain.Words"})
+	for _, key := range []string{generated.Key, chosen.Key} {
+		for _, request := range []harness.Request{
+			{Host: key, Target: "/"},
+			{Host: key + ":8080", Target: "/"},
+			{Host: "typo.test", Target: "/" + key},
+			{Method: key, Target: "/"},
+			{Target: "/orders/" + key},
+			{Target: "/orders/" + strings.ReplaceAll(key, ".", "%2E")},
+		} {
+			s.Call(request)
+		}
+	}
+	got := expectRefusal(t, g, s.Call(harness.Request{Host: generated.Key + ".example.test", Target: "/"}), 0, model.HostUnknown, "")
+	harness.Equal(t, "the host", got.Host, generated.Key[:4]+"….example.test")
+	referred := s.Call(harness.Request{Target: "/?user_key=" + generated.Key, Headers: header{"Referer": generated.Key}})
+	expectRefusal(t, g, referred, generated.ID, model.ReferrerNotAllowed, "…")
+
+	g.Stop()
+	secrets := map[string]string{"generated key": generated.Key[:12], "chosen key": "Words", "chosen key as a host": "plain.words"}
+	expectNoSecrets(t, g, secrets)
+	for name, secret := range secrets {
+		if strings.Contains(accessLog.String(), secret) {
+			t.Errorf("the access log holds the %s: %s", name, accessLog)
+		}
 	}
 }

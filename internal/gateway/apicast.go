@@ -37,6 +37,9 @@ func (x *exchange) authorize() *policy.Reply {
 	x.Verdict = x.gateway.engine.Decide(x.Request.Context(), &x.Check)
 	switch reason := x.Verdict.Reason; reason {
 	case "":
+		if x.trial == nil {
+			x.open.begin(x.w, x.Request, x.Verdict.Grant())
+		}
 		return nil
 	case model.CheckFailed:
 		return policy.Fail(x.Verdict.Err)

@@ -29,6 +29,7 @@ func newCredentialName(configured string) credentialName {
 
 // readCredentials fills x.Check from the one location that the service names.
 func (x *exchange) readCredentials() *policy.Reply {
+	x.credentialsRead = true
 	var complete bool
 	var reply *policy.Reply
 	switch x.Site.Service.AuthMode {

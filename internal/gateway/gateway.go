@@ -33,6 +33,8 @@ type Options struct {
 	Engine    *authrep.Engine
 	Forwarder Forwarder
 	Refusals  *refusals.Log
+	// Abort cuts off a call from another goroutine, as if its caller had hung up.
+	Abort func(http.ResponseWriter, *http.Request)
 	// Watcher may be nil.
 	Watcher Watcher
 	Log     *slog.Logger
@@ -44,17 +46,19 @@ type Gateway struct {
 	engine    *authrep.Engine
 	forwarder Forwarder
 	refusals  *refusals.Log
+	abort     func(http.ResponseWriter, *http.Request)
 	watcher   Watcher
 	log       *slog.Logger
+	open      openCalls
 	// exchanges are zeroed. One is a quarter of all that a call would allocate.
 	exchanges sync.Pool
 }
 
-// New makes a gateway. The directory's programs must come from a Compiler.
+// New makes a gateway. The directory's programs must come from a Compiler. The caller must Run it.
 func New(options Options) *Gateway {
 	return &Gateway{
 		directory: options.Directory, engine: options.Engine, forwarder: options.Forwarder,
-		refusals: options.Refusals, watcher: options.Watcher, log: options.Log,
+		refusals: options.Refusals, abort: options.Abort, watcher: options.Watcher, log: options.Log,
 	}
 }
 
@@ -63,13 +67,19 @@ type exchange struct {
 	policy.Call
 	gateway *Gateway
 	program *program
+	// w is nil in a trial.
+	w    http.ResponseWriter
+	open *openCall
 	// debug says that the caller has shown the service token, and may see how the call was mapped.
-	debug   bool
-	forward proxy.Call
+	debug           bool
+	credentialsRead bool
+	forward         proxy.Call
 	// How the call ended.
 	status    int
 	reason    model.Reason
 	requestID string
+	// callerID is the application under which a refusal was listed.
+	callerID model.ID
 	// cutOff says that the caller must see a broken response, not a short one.
 	cutOff bool
 	// trial is set if the request is only being tried.
@@ -86,11 +96,10 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	began := time.Now()
 	x := g.newExchange(r, g.directory.Site(model.Hostname(r.Host)))
-	reply := x.decide()
-	if reply == nil {
-		reply = x.relay(w)
-	}
-	if reply != nil {
+	x.w = w
+	if reply, revocation := x.serve(); revocation != nil {
+		x.noteCutOff(revocation)
+	} else if reply != nil {
 		x.answer(w, reply)
 	}
 	if g.watcher != nil {
@@ -99,14 +108,23 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if x.cutOff {
 		panic(http.ErrAbortHandler)
 	}
-	*x = exchange{}
+	*x = exchange{open: x.open}
 	g.exchanges.Put(x)
+}
+
+// serve gives the reply that is still to be sent, if any, or else why the call was cut off.
+func (x *exchange) serve() (reply *policy.Reply, revocation *authrep.Revocation) {
+	defer func() { revocation = x.open.end() }()
+	if reply = x.decide(); reply == nil {
+		reply = x.relay(x.w)
+	}
+	return reply, nil
 }
 
 func (g *Gateway) newExchange(r *http.Request, site *directory.Site) *exchange {
 	x, _ := g.exchanges.Get().(*exchange)
 	if x == nil {
-		x = new(exchange)
+		x = &exchange{open: g.open.add()}
 	}
 	x.gateway, x.Request, x.Site = g, r, site
 	x.Rules, x.Check.Usage = x.ruleSpace[:0], x.usageSpace[:0]

@@ -19,9 +19,9 @@ type Outcome struct {
 	Site        *directory.Site
 	Request     *http.Request
 	Credentials model.Credentials
-	// ApplicationID is 0 if the engine did not identify one.
+	// ApplicationID is 0 if the credentials name none.
 	ApplicationID model.ID
-	// Status is StatusCallerGone if the caller hung up before any was sent.
+	// Status is StatusCallerGone or StatusCutOff if none was sent.
 	Status int
 	// Reason and RequestID are set if the gateway refused the call, or the upstream failed.
 	Reason    model.Reason
@@ -29,12 +29,17 @@ type Outcome struct {
 	Duration  time.Duration
 }
 
-// StatusCallerGone is nginx's status for a caller that hung up. It is never sent.
-const StatusCallerGone = 499
+// nginx's statuses for calls that got none. They are never sent.
+const (
+	// StatusCutOff is for a call that the gateway ended.
+	StatusCutOff = 444
+	// StatusCallerGone is for a caller that hung up.
+	StatusCallerGone = 499
+)
 
 func (x *exchange) outcome(took time.Duration) Outcome {
 	outcome := Outcome{
-		Site: x.Site, Request: x.Request, Credentials: x.Check.Credentials,
+		Site: x.Site, Request: x.Request, Credentials: x.Check.Credentials, ApplicationID: x.callerID,
 		Status: x.status, Reason: x.reason, RequestID: x.requestID, Duration: took,
 	}
 	if app := x.Verdict.Application; app != nil {

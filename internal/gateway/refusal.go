@@ -1,34 +1,40 @@
 package gateway
 
 import (
+	"cmp"
+
+	"gatehouse/internal/authrep"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 	"gatehouse/internal/refusals"
 )
 
-// noteRefusal puts a refusal where its application's developer and the provider can find it, and gives its request id.
-func (x *exchange) noteRefusal(reply *policy.Reply) string {
-	r := x.Request
-	call := model.RefusedCall{
-		RequestID: refusals.NewRequestID(), Method: r.Method, Host: model.Hostname(r.Host), Path: r.RequestURI,
-		Status: reply.Status, Reason: reply.Reason, Detail: reply.Detail,
+// noteRefusal puts a refusal where its application's developer and the provider can find it.
+func (x *exchange) noteRefusal(reply *policy.Reply) {
+	call := model.RefusedCall{Detail: reply.Detail}
+	if app := x.findCaller(); app != nil {
+		call.ServiceID, call.ApplicationID = app.ServiceID, app.ID
 	}
-	if x.Site != nil {
-		call.ServiceID, call.Environment = x.Site.Service.ID, x.Site.Environment
-		call.ApplicationID = x.caller()
-	}
-	x.gateway.refusals.Note(call, x.Check.Credentials)
-	return call.RequestID
+	x.note(call)
 }
 
-// caller is the application that the credentials name, even if the call was refused before they were checked.
-func (x *exchange) caller() model.ID {
-	app := x.Verdict.Application
-	if app == nil && x.Verdict.Reason == "" && x.Check.Credentials != (model.Credentials{}) {
-		app = x.gateway.engine.Identify(&x.Check)
+// noteCutOff lists an open call that was ended among the refusals, since its caller could be told nothing.
+func (x *exchange) noteCutOff(revocation *authrep.Revocation) {
+	if x.status == 0 || x.status == StatusCallerGone {
+		x.status = StatusCutOff
 	}
-	if app == nil {
-		return 0
+	x.cutOff, x.reason = true, revocation.Reason
+	why := cmp.Or(revocation.Detail, "it would no longer be admitted")
+	x.note(model.RefusedCall{ApplicationID: revocation.ApplicationID, Detail: "the call was cut off while open: " + why})
+}
+
+func (x *exchange) note(call model.RefusedCall) {
+	r := x.Request
+	x.requestID, x.callerID = refusals.NewRequestID(), call.ApplicationID
+	call.RequestID, call.Status, call.Reason = x.requestID, x.status, x.reason
+	call.Method, call.Host, call.Path = r.Method, r.Host, r.RequestURI
+	if x.Site != nil {
+		call.ServiceID, call.Environment = x.Site.Service.ID, x.Site.Environment
 	}
-	return app.ID
+	x.gateway.refusals.Note(call, x.Check.Credentials)
 }

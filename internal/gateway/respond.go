@@ -30,7 +30,7 @@ func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 	}
 	callerGone := errors.Is(err, proxy.ErrCallerGone)
 	if x.cutOff = callerGone || errors.Is(err, proxy.ErrInterrupted); x.cutOff {
-		if x.status = cmp.Or(x.status, StatusCallerGone); !callerGone {
+		if x.status = cmp.Or(x.status, StatusCallerGone); !callerGone && !x.open.isCutOff() {
 			x.reason = model.UpstreamFailed
 			x.logFault(err)
 		}
@@ -68,7 +68,7 @@ func (x *exchange) answer(w http.ResponseWriter, reply *policy.Reply) {
 	header := w.Header()
 	x.status, x.reason = reply.Status, reply.Reason
 	if reply.Reason != "" {
-		x.requestID = x.noteRefusal(reply)
+		x.noteRefusal(reply)
 		header["X-Request-Id"] = []string{x.requestID}
 	}
 	if reply.Cause != nil {

@@ -13,7 +13,6 @@ import (
 
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 )
 
 // TrialRequest is a request as someone typed it.
@@ -75,10 +74,13 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 	x.trial.passed("Host", "%s is served by version %d in %s", r.Host, site.Version, env)
 	reply := x.decide()
 	trial := x.trial
-	if trial.ApplicationID = x.caller(); reply != nil {
+	if app := x.findCaller(); app != nil {
+		trial.ApplicationID = app.ID
+	}
+	if reply != nil {
 		trial.Reply, trial.Reason = &reply.ErrorReply, reply.Reason
 	} else {
-		trial.Upstream = x.program.upstream.URL(refusals.SafePath(x.Seen.RawPath, x.Check.Credentials))
+		trial.Upstream = x.program.upstream.URL(x.maskedPath())
 	}
 	return *trial, nil
 }

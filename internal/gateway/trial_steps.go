@@ -17,7 +17,11 @@ func (x *exchange) traceTarget(reply *policy.Reply) {
 		x.trial.ended("Path", reply)
 		return
 	}
-	x.trial.passed("Path", "%s is well formed", refusals.SafePath(x.Seen.RawPath, model.Credentials{}))
+	x.trial.passed("Path", "%s is well formed", x.maskedPath())
+}
+
+func (x *exchange) maskedPath() string {
+	return refusals.Mask{Sent: x.Check.Credentials, ServiceID: x.Site.Service.ID, IsKey: x.gateway.engine.IsKey}.Path(x.Seen.RawPath)
 }
 
 // trace lists a policy once: where it answered, or else in the second pass.

@@ -2,6 +2,7 @@ package model
 
 import (
 	"regexp"
+	"strings"
 	"time"
 )
 
@@ -54,10 +55,29 @@ func (k Key) Masked() string { return k.Prefix + mask }
 // MaskKey stands for a value that may be a key.
 func MaskKey(value string) string { return KeyPrefix(value) + mask }
 
+// LooksLikeKey tells whether a word is long enough for a generated secret, and has a digit as nearly all of those do.
+func LooksLikeKey(word string) bool {
+	return len(word) >= shortestWithPrefix && strings.ContainsAny(word, "0123456789")
+}
+
+// MaskKeyLike hides those of a dotted name's parts that look like keys.
+func MaskKeyLike(name string) string {
+	parts := strings.Split(name, ".")
+	for i, part := range parts {
+		if LooksLikeKey(part) {
+			parts[i] = KeyPrefix(part) + "…"
+		}
+	}
+	return strings.Join(parts, ".")
+}
+
+// shortestWithPrefix is the length from which a key can spare its first characters.
+const shortestWithPrefix = 20
+
 // KeyPrefix is the part of a key that may be stored and shown in the clear.
 func KeyPrefix(value string) string {
-	const length, shortestKey = 4, 20
-	if len(value) < shortestKey {
+	const length = 4
+	if len(value) < shortestWithPrefix {
 		return ""
 	}
 	return value[:length]

@@ -7,11 +7,11 @@ type RefusedCall struct {
 	ID        ID
 	RequestID string
 	At        time.Time
-	// ServiceID is 0 for an unknown host, and ApplicationID for credentials that name no application.
+	// ApplicationID is 0 for credentials that name no application, and ServiceID if the host names none either.
 	ServiceID, ApplicationID ID
 	// Environment is empty for an unknown host, and for a refusal by the Service Management API.
 	Environment Environment
-	// Path has no query, and whatever in it could be a key is masked.
+	// Path has no query. Whatever could be a key is masked in all three.
 	Method, Host, Path string
 	Status             int
 	Reason             Reason

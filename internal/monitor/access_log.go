@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"net/netip"
-	"strings"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -21,7 +20,6 @@ import (
 const (
 	queueLength = 4096
 	batchBytes  = 64 << 10
-	maxMethod   = 32
 	// closeTimeout keeps a reader that is stuck from holding up shutdown.
 	closeTimeout = 2 * time.Second
 )
@@ -31,6 +29,7 @@ type AccessLogOptions struct {
 	Out     io.Writer
 	JSON    bool
 	Proxies peer.Proxies
+	IsKey   refusals.KeyCheck
 	Now     func() time.Time
 	// Log hears when Out fails.
 	Log *slog.Logger
@@ -69,13 +68,13 @@ func (l *AccessLog) note(call *gateway.Outcome) {
 	r := call.Request
 	e := entry{
 		at: l.options.Now(), client: l.options.Proxies.Client(r),
-		// Copies, so that the queue does not keep long request lines alive.
-		method: strings.Clone(r.Method[:min(len(r.Method), maxMethod)]), path: strings.Clone(refusals.SafePath(r.RequestURI, call.Credentials)),
 		requestID: call.RequestID, application: call.ApplicationID, status: call.Status, reason: call.Reason, took: call.Duration,
 	}
+	mask := refusals.Mask{Sent: call.Credentials, ApplicationID: call.ApplicationID, IsKey: l.options.IsKey}
 	if call.Site != nil {
-		e.service, e.environment = call.Site.Service.SystemName, call.Site.Environment
+		mask.ServiceID, e.service, e.environment = call.Site.Service.ID, call.Site.Service.SystemName, call.Site.Environment
 	}
+	e.method, e.path = mask.Method(r.Method), mask.Path(r.RequestURI)
 	select {
 	case l.queue <- e:
 	default:

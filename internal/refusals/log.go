@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"time"
 
@@ -29,6 +30,7 @@ const (
 type Log struct {
 	db         *database.DB
 	statistics *usage.Statistics
+	isKey      KeyCheck
 	now        func() time.Time
 	writing    sync.Mutex
 
@@ -58,8 +60,8 @@ type ring struct {
 }
 
 // New makes a log that also counts refusals in the statistics.
-func New(db *database.DB, statistics *usage.Statistics, now func() time.Time) *Log {
-	return &Log{db: db, statistics: statistics, now: now, waiting: map[owner]*ring{}}
+func New(db *database.DB, statistics *usage.Statistics, isKey KeyCheck, now func() time.Time) *Log {
+	return &Log{db: db, statistics: statistics, isKey: isKey, now: now, waiting: map[owner]*ring{}}
 }
 
 // NewRequestID makes an id for a refusal. It is unique, and no secret.
@@ -73,8 +75,13 @@ func NewRequestID() string {
 // Note records a refusal now. Its texts may be a stranger's, of any length; sent are the caller's credentials, to be masked.
 func (l *Log) Note(call model.RefusedCall, sent model.Credentials) {
 	call.At = l.now().UTC()
-	call.Method, call.Host = model.Excerpt(call.Method, 16), model.Excerpt(call.Host, 100)
-	call.Path, call.Detail = SafePath(call.Path, sent), model.Excerpt(call.Detail, 300)
+	mask := Mask{Sent: sent, ServiceID: call.ServiceID, ApplicationID: call.ApplicationID, IsKey: l.isKey}
+	call.Method, call.Path, call.Detail = mask.Method(call.Method), mask.Path(call.Path), mask.Detail(call.Detail)
+	if call.Environment == "" {
+		call.Host = mask.Host(call.Host)
+	} else {
+		call.Host = strings.Clone(model.Hostname(call.Host)) // one that an admin chose
+	}
 	if call.ServiceID != 0 {
 		l.statistics.AddOne(call.ServiceID, call.ApplicationID, usage.Series{Kind: usage.OfRefusal, Item: call.Reason.Number()}, call.At)
 	}

@@ -47,6 +47,9 @@ func (s *Server) catchUp(ctx context.Context, wasAway bool) error {
 	if errors.Is(err, database.ErrOccupied) && !s.displaced.Swap(true) {
 		s.config.Log.Error("another node has taken this one's place, so calls get 503 until that one stops", "error", err)
 	}
+	if s.displaced.Load() {
+		s.gate.CutOffAll("the node was replaced by another")
+	}
 	if err == nil {
 		err = s.registry.CatchUp(ctx)
 	}

@@ -8,7 +8,7 @@ import (
 func (s *Server) startMonitor() {
 	if s.config.AccessLog != nil {
 		s.accessLog = monitor.StartAccessLog(monitor.AccessLogOptions{
-			Out: s.config.AccessLog, JSON: s.config.AccessLogJSON, Proxies: s.proxies, Now: s.config.Now, Log: s.config.Log,
+			Out: s.config.AccessLog, JSON: s.config.AccessLogJSON, Proxies: s.proxies, IsKey: s.engine.IsKey, Now: s.config.Now, Log: s.config.Log,
 		})
 	}
 	s.monitor = monitor.New(monitor.Options{

@@ -126,15 +126,19 @@ func (s *Server) open(ctx context.Context) (err error) {
 		Directory: s.directory, Vault: s.vault, Counters: counters, Statistics: s.usage.Statistics, Now: s.config.Now,
 	})
 	s.proxy = proxy.New(s.proxies)
-	s.refusals = refusals.New(s.db, s.usage.Statistics, s.config.Now)
+	s.refusals = refusals.New(s.db, s.usage.Statistics, s.engine.IsKey, s.config.Now)
 	s.startMonitor()
-	s.gate = gateway.New(gateway.Options{Directory: s.directory, Engine: s.engine, Forwarder: s.proxy, Refusals: s.refusals, Watcher: s.monitor, Log: s.config.Log})
+	s.gate = gateway.New(gateway.Options{
+		Directory: s.directory, Engine: s.engine, Forwarder: s.proxy, Refusals: s.refusals,
+		Abort: listener.Abort, Watcher: s.monitor, Log: s.config.Log,
+	})
 	return nil
 }
 
 func (s *Server) serve() {
 	var ctx context.Context
 	ctx, s.stopWorkers = context.WithCancel(context.Background())
+	s.workers.Go(func() { s.gate.Run(ctx) })
 	s.workers.Go(func() { s.refusals.Run(ctx, s.config.Log) })
 	s.workers.Go(func() { s.providers.Run(ctx) })
 	s.workers.Go(func() { s.mail.Run(ctx) })
@@ -232,3 +236,6 @@ func (s *Server) Registry() *registry.Registry { return s.registry }
 
 // Refusals lists refused calls as the portals do.
 func (s *Server) Refusals() *refusals.Log { return s.refusals }
+
+// Engine decides calls as the gateway does.
+func (s *Server) Engine() *authrep.Engine { return s.engine }

@@ -104,3 +104,16 @@ func (g *Gatehouse) WithKey(app model.Application) Application {
 	}
 	return opened
 }
+
+// Used is an application's count of hits for eternity. The plan needs such a limit.
+func (s *Service) Used(applicationID model.ID) int64 {
+	t := s.g.t
+	t.Helper()
+	for _, report := range Must(s.g.Engine().Standing(t.Context(), applicationID))(t) {
+		if report.Period == model.Eternity {
+			return report.Current
+		}
+	}
+	t.Fatal("the plan has no limit for eternity")
+	return 0
+}

@@ -52,11 +52,14 @@ func (x *exchange) tunnel() error {
 	// net/http cancels the request's context when the caller merely closes its sending half.
 	upstream.socket.end()
 	upstream.socket.begin(context.Background(), Timeouts{Send: x.call.Timeouts.Send, Read: forever})
-	ended := make(chan struct{}, 2)
+	ended := make(chan error, 2)
 	go carry(upstream.stream, buffered.Reader, ended)
 	go carry(caller, upstream.reader, ended)
-	<-ended
-	linger := time.AfterFunc(lingerTime, func() {
+	wait := lingerTime
+	if errors.Is(<-ended, net.ErrClosed) {
+		wait = 0 // it was closed from our side
+	}
+	linger := time.AfterFunc(wait, func() {
 		caller.Close()
 		upstream.close()
 	})
@@ -66,10 +69,10 @@ func (x *exchange) tunnel() error {
 }
 
 // carry hides both ends' other methods from io.Copy, which would use them to go round the timeouts.
-func carry(to net.Conn, from io.Reader, ended chan<- struct{}) {
-	_, _ = io.Copy(struct{ io.Writer }{to}, struct{ io.Reader }{from}) // either side may go at any time
+func carry(to net.Conn, from io.Reader, ended chan<- error) {
+	_, err := io.Copy(struct{ io.Writer }{to}, struct{ io.Reader }{from})
 	if half, ok := to.(interface{ CloseWrite() error }); ok {
 		_ = half.CloseWrite()
 	}
-	ended <- struct{}{}
+	ended <- err
 }
