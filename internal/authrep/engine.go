@@ -78,7 +78,7 @@ func (e *Engine) Decide(ctx context.Context, request *Request) Verdict {
 		return verdict
 	}
 	charge := usage.Charge{
-		ServiceID: app.ServiceID, ApplicationID: app.ID, Now: verdict.At, At: verdict.At,
+		ServiceID: app.ServiceID, ApplicationID: app.ID, CountersID: app.CountersID, Now: verdict.At, At: verdict.At,
 		Amounts: verdict.amounts, Limits: verdict.Plan.Limits, Brief: request.Brief,
 	}
 	if verdict.Reason == "" && request.Count && len(charge.Amounts) > 0 {
@@ -125,7 +125,9 @@ func (e *Engine) Standing(ctx context.Context, applicationID model.ID) ([]Report
 	}
 	verdict := Verdict{At: e.now(), Plan: app.Plan()}
 	verdict.current = make([]int64, len(verdict.Plan.Limits))
-	charge := usage.Charge{ServiceID: app.ServiceID, ApplicationID: app.ID, Now: verdict.At, At: verdict.At, Limits: verdict.Plan.Limits}
+	charge := usage.Charge{
+		ServiceID: app.ServiceID, ApplicationID: app.ID, CountersID: app.CountersID, Now: verdict.At, At: verdict.At, Limits: verdict.Plan.Limits,
+	}
 	if _, err := e.counters.Apply(ctx, charge, verdict.current); err != nil && !errors.Is(err, usage.ErrUnreachable) {
 		return nil, err
 	}

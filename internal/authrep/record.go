@@ -36,7 +36,9 @@ func (e *Engine) Record(ctx context.Context, request *Request, at time.Time) Ver
 	if verdict.Reason != "" {
 		return verdict
 	}
-	charge := usage.Charge{ServiceID: app.ServiceID, ApplicationID: app.ID, Action: usage.Record, Now: now, At: at, Amounts: verdict.amounts}
+	charge := usage.Charge{
+		ServiceID: app.ServiceID, ApplicationID: app.ID, CountersID: app.CountersID, Action: usage.Record, Now: now, At: at, Amounts: verdict.amounts,
+	}
 	charge.Brief = !usage.Limited(app.Plan().Limits, charge.Amounts)
 	if key != nil {
 		charge.KeyID = key.ID

@@ -12,11 +12,13 @@ import (
 // Application is an application as calls see it.
 type Application struct {
 	ID, ServiceID, AccountID, PlanID model.ID
-	AppID                            string
-	State                            model.ApplicationState
-	RedirectURL                      string
-	Keys                             []Key
-	ReferrerFilters                  []string
+	// CountersID is its own ID, or that of a deleted application whose counters it has inherited.
+	CountersID      model.ID
+	AppID           string
+	State           model.ApplicationState
+	RedirectURL     string
+	Keys            []Key
+	ReferrerFilters []string
 
 	accountLive *atomic.Bool
 	plan        *atomic.Pointer[Plan]

@@ -25,7 +25,9 @@ type Directory struct {
 	services     *xsync.Map[model.ID, *Service]
 	sites        *xsync.Map[string, *Site]
 	applications table[atomic.Pointer[Application]]
-	oldest       atomic.Int64
+	// heirs has the ID of the application that counts under a deleted one's.
+	heirs  *xsync.Map[model.ID, model.ID]
+	oldest atomic.Int64
 
 	// Applications point to these cells, so that changing an account or a plan changes one entry.
 	writing      sync.Mutex
@@ -40,6 +42,7 @@ func New(compile Compile) *Directory {
 		services:     xsync.NewMap[model.ID, *Service](),
 		sites:        xsync.NewMap[string, *Site](),
 		applications: newTable[atomic.Pointer[Application]](),
+		heirs:        xsync.NewMap[model.ID, model.ID](),
 		accountsLive: newTable[atomic.Bool](),
 		plans:        map[model.ID]*atomic.Pointer[Plan]{},
 	}
@@ -75,4 +78,13 @@ func (d *Directory) Application(id model.ID) *Application {
 		return cell.Load()
 	}
 	return nil
+}
+
+// CountingOn finds the application with this CountersID, or nil.
+func (d *Directory) CountingOn(countersID model.ID) *Application {
+	if app := d.Application(countersID); app != nil && app.CountersID == countersID {
+		return app
+	}
+	heir, _ := d.heirs.Load(countersID)
+	return d.Application(heir)
 }

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"cmp"
+	"cmp"
 	"slices"
 	"sync/atomic"
 
@@ -56,6 +57,7 @@ func (d *Directory) Apply(update Update) {
 	for _, id := range update.DeletedApplications {
 		if old := d.applications.cell(id).Swap(nil); old != nil {
 			d.unindex(old)
+			d.heirs.Delete(old.CountersID)
 		}
 	}
 	for _, application := range update.Applications {
@@ -195,12 +197,16 @@ func (d *Directory) putApplication(application *Application) {
 	service := d.Service(application.ServiceID)
 	application.accountLive = d.accountsLive.cell(application.AccountID)
 	application.plan = d.plans[application.PlanID]
+	application.CountersID = cmp.Or(application.CountersID, application.ID)
 	if service.AuthMode == model.AuthUserKey {
 		for _, key := range application.Keys {
 			service.byUserKey.Store(key.Digest, application)
 		}
 	} else {
 		service.byAppID.Store(application.AppID, application)
+	}
+	if application.CountersID != application.ID {
+		d.heirs.Store(application.CountersID, application.ID)
 	}
 	if old := d.applications.cell(application.ID).Swap(application); old != nil {
 		d.unindex(old)

@@ -38,6 +38,8 @@ type Application struct {
 	AppID string
 	State ApplicationState
 	ApplicationSettings
+	// CountersID is set if the application was made in place of a deleted one, on whose counters it goes on.
+	CountersID *ID
 	// The first call ever, and the first on the latest day that had any. Both are written with the counters.
 	FirstTrafficAt       *time.Time `gorm:"->"`
 	FirstDailyTrafficAt  *time.Time `gorm:"->"`

@@ -37,6 +37,8 @@ type Key struct {
 	// Prefix lets people tell keys apart. It is empty where the key is too short to spare one.
 	Prefix string
 	KeySettings
+	// ExpiryCeiling is the expiry that an admin set. A developer cannot move this key's, or a successor's, past it.
+	ExpiryCeiling *time.Time
 	// ReplacedAt is set once the key has a successor. It then works until ExpiresAt, the end of its grace period.
 	ReplacedAt *time.Time
 	// Revoked keys are remembered only to explain refusals, and are not among an application's Keys.

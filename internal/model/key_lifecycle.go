@@ -16,10 +16,18 @@ type KeySettings struct {
 func (s *KeySettings) Validate(before *time.Time, now time.Time) error {
 	var v Invalid
 	v.line("label", &s.Label)
-	if before == nil || s.ExpiresAt == nil || !s.ExpiresAt.Equal(*before) {
+	if !s.ExpiresAs(before) {
 		v.expiry("expires_at", s.ExpiresAt, now)
 	}
 	return v.Err()
+}
+
+// ExpiresAs tells whether the key's expiry is this one.
+func (s KeySettings) ExpiresAs(other *time.Time) bool {
+	if s.ExpiresAt == nil || other == nil {
+		return s.ExpiresAt == other
+	}
+	return s.ExpiresAt.Equal(*other)
 }
 
 // Expired tells whether the key has stopped working.

@@ -22,6 +22,8 @@ type PlanSettings struct {
 	// Published plans are offered to developers.
 	Published        bool
 	ApprovalRequired bool
+	// MaxApplications is how many applications one account can have on the plan, or 0 for any number.
+	MaxApplications int
 	// The rest is kept for API clients. Gatehouse bills nobody.
 	SetupFee, CostPerMonth float64
 	TrialPeriodDays        int
@@ -31,6 +33,7 @@ type PlanSettings struct {
 func (s *PlanSettings) Validate() error {
 	var v Invalid
 	v.requiredLine("name", &s.Name)
+	v.amount("max_applications", float64(s.MaxApplications))
 	v.amount("setup_fee", s.SetupFee)
 	v.amount("cost_per_month", s.CostPerMonth)
 	v.amount("trial_period_days", float64(s.TrialPeriodDays))

@@ -39,5 +39,13 @@ func (a Actor) Check(right Right, service Service) error {
 	}
 }
 
+// CheckDeletion keeps a developer from shedding a suspension.
+func (a Actor) CheckDeletion(app Application) error {
+	if a.IsDeveloper() && app.State == ApplicationSuspended {
+		return Refuse("%s is suspended, so only the provider of %s can delete it.", app.Title(), app.Service.Name)
+	}
+	return nil
+}
+
 // May tells whether Check passes.
 func (a Actor) May(right Right, service Service) bool { return a.Check(right, service) == nil }

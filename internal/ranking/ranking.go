@@ -48,14 +48,14 @@ type Entry struct {
 
 func rank(applications *directory.Directory, counters *usage.Memory, now time.Time) Ranking {
 	ranking := Ranking{At: now}
-	counters.Survey(now, func(id model.ID, reading usage.Reading) {
-		app := applications.Application(id)
+	counters.Survey(now, func(countersID model.ID, reading usage.Reading) {
+		app := applications.CountingOn(countersID)
 		if app == nil {
 			return
 		}
 		if service := applications.Service(app.ServiceID); service != nil {
 			if hits := reading.Count(service.Metric(model.Hits).ID, model.Day); hits > 0 {
-				ranking.Busiest = admit(ranking.Busiest, Entry{ApplicationID: id, Used: hits, score: float64(hits)})
+				ranking.Busiest = admit(ranking.Busiest, Entry{ApplicationID: app.ID, Used: hits, score: float64(hits)})
 			}
 		}
 		if fullest := fullestLimit(app, reading); fullest.score >= NearShare {

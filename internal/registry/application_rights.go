@@ -1,6 +1,8 @@
 package registry
 
 import (
+	"context"
+
 	"gorm.io/gorm"
 
 	"gatehouse/internal/model"
@@ -33,6 +35,32 @@ func (c *change) checkCreation(app model.Application) error {
 		err = model.Refuse("An account can have %d applications. Delete one, or ask the provider for another.", model.MaxOwnApplications)
 	}
 	return firstError(c.actor.Check(model.ManageApplications, app.Service), err)
+}
+
+// checkRoomOnPlan holds an account to the cap of the plan that the application is about to join, whoever acts.
+func (c *change) checkRoomOnPlan(app model.Application) error {
+	most := app.Plan.MaxApplications
+	if most == 0 {
+		return nil
+	}
+	held, err := count[model.Application](c.sql.Where("account_id = ? AND plan_id = ?", app.AccountID, app.Plan.ID))
+	if err == nil && held >= most {
+		err = model.Refuse("The plan %s caps an account's applications at %d, and %s has %d on it.", app.Plan.Name, most, app.Account.OrgName, held)
+	}
+	return err
+}
+
+// HasSuspended tells whether the actor is a developer whose account has a suspended application on the service.
+// Their new ones there wait for approval.
+func (r *Registry) HasSuspended(ctx context.Context, serviceID model.ID) (bool, error) {
+	return r.read(ctx).hasSuspended(serviceID)
+}
+
+func (s store) hasSuspended(serviceID model.ID) (bool, error) {
+	if !actorOf(s.sql.Statement.Context).IsDeveloper() {
+		return false, nil
+	}
+	return exists[model.Application](s.applications(ApplicationFilter{ServiceID: serviceID, State: model.ApplicationSuspended}))
 }
 
 // checkChosen refuses a developer any credential that is not left to be generated.

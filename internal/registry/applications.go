@@ -17,7 +17,7 @@ type NewApplication struct {
 	AppKeys        []string
 }
 
-// CreateApplication makes an application: live, or pending if its plan needs approval.
+// CreateApplication makes an application: live, or pending if it needs approval.
 func (r *Registry) CreateApplication(ctx context.Context, input NewApplication) (model.Application, error) {
 	return changed(ctx, r, func(c *change) (model.Application, error) { return c.createApplication(input) })
 }
@@ -37,11 +37,18 @@ func (c *change) createApplication(input NewApplication) (model.Application, err
 	if app.Service, err = c.service(app.ServiceID); err != nil {
 		return app, err
 	}
-	if err := firstError(c.checkCreation(app), c.checkChosen(app.Service, input.AppID)); err != nil {
+	if err := firstError(c.checkCreation(app), c.checkChosen(app.Service, input.AppID), c.checkRoomOnPlan(app)); err != nil {
 		return app, err
 	}
-	if app.Plan.ApprovalRequired {
+	var predecessor deletedApplication
+	held, err := c.hasSuspended(app.ServiceID)
+	if err == nil && (held || app.Plan.ApprovalRequired) {
 		app.State = model.ApplicationPending
+	} else if err == nil {
+		predecessor, err = c.inherit(&app)
+	}
+	if err != nil {
+		return app, err
 	}
 
 	var v model.Invalid
@@ -51,10 +58,10 @@ func (c *change) createApplication(input NewApplication) (model.Application, err
 	if err := c.save(&app); err != nil {
 		return app, err
 	}
-	if err := firstError(v.Merge(c.issueFirstKeys(&app, input)), v.Err()); err != nil {
+	if err := firstError(v.Merge(c.issueFirstKeys(&app, input, predecessor.ExpiryCeiling)), v.Err()); err != nil {
 		return app, err
 	}
-	return app, c.applicationChanged(app, "created the application")
+	return app, c.applicationChanged(app, "created the application%s", predecessor.noted())
 }
 
 // assignAppID always leaves the application with a free ID, so that the rest of it can be checked.
@@ -99,16 +106,21 @@ func (r *Registry) UpdateApplication(ctx context.Context, id model.ID, userKey s
 
 // MoveApplication applies the event Accept, Suspend or Resume.
 func (r *Registry) MoveApplication(ctx context.Context, id model.ID, event model.Event) (model.Application, error) {
-	return r.changeApplication(ctx, id, model.Administer, func(_ *change, app *model.Application) (action string, err error) {
-		app.State, err = app.State.After(event)
-		return "made the application " + string(app.State), err
+	return r.changeApplication(ctx, id, model.Administer, func(c *change, app *model.Application) (action string, err error) {
+		var predecessor deletedApplication
+		if app.State, err = app.State.After(event); err == nil && event == model.Accept && app.CountersID == nil {
+			predecessor, err = c.inherit(app)
+		}
+		return "made the application " + string(app.State) + predecessor.noted(), err
 	})
 }
 
 // ChangePlan moves an application to another plan of its service. What it has used so far still counts.
 func (r *Registry) ChangePlan(ctx context.Context, id, planID model.ID) (model.Application, error) {
 	return r.changeApplication(ctx, id, model.Administer, func(c *change, app *model.Application) (action string, err error) {
-		app.Plan, err = c.servicePlan(app.ServiceID, planID)
+		if app.Plan, err = c.servicePlan(app.ServiceID, planID); err == nil && app.PlanID != planID {
+			err = c.checkRoomOnPlan(*app)
+		}
 		app.PlanID = planID
 		return "moved the application to the plan " + app.Plan.Name, err
 	})
@@ -134,26 +146,16 @@ func (r *Registry) changeApplication(ctx context.Context, id model.ID, right mod
 	})
 }
 
-// DeleteApplication deletes an application with its keys and counters.
+// DeleteApplication deletes an application with its keys. Its usage passes to one made in its place.
 func (r *Registry) DeleteApplication(ctx context.Context, id model.ID) error {
 	return r.change(ctx, func(c *change) error {
 		app, err := c.applicationToChange(id, model.ManageApplications)
-		if err != nil {
+		if err := firstError(err, c.actor.CheckDeletion(app)); err != nil {
 			return err
 		}
-		if err := c.deleteApplications("id", id); err != nil {
+		if err := c.deleteApplication(app); err != nil {
 			return err
 		}
 		return c.audit(app.Subject(), "deleted the application")
 	})
-}
-
-// deleteApplications is the one way by which applications go, whether alone or with their owner.
-func (c *change) deleteApplications(column string, value model.ID) error {
-	var ids []model.ID
-	if err := c.sql.Model(&model.Application{}).Where(column+" = ?", value).Pluck("id", &ids).Error; err != nil {
-		return err
-	}
-	c.touched.applications = append(c.touched.applications, ids...)
-	return c.sql.Where(column+" = ?", value).Delete(&model.Application{}).Error
 }

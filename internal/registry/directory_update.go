@@ -124,10 +124,10 @@ func (s store) accountRecords(ids []model.ID) ([]directory.AccountRecord, error)
 func (s store) applicationRecords(ids []model.ID) ([]*directory.Application, error) {
 	var applications applicationsByID
 	query := among(s.sql.Table("applications"), "id", ids).Order("id")
-	err := scan(query.Select("id, service_id, account_id, plan_id, app_id, state, redirect_url"), func(row *sql.Rows) error {
+	err := scan(query.Select("id, service_id, account_id, plan_id, COALESCE(counters_id, id), app_id, state, redirect_url"), func(row *sql.Rows) error {
 		a := &directory.Application{}
 		err := row.Scan((*int64)(&a.ID), (*int64)(&a.ServiceID), (*int64)(&a.AccountID), (*int64)(&a.PlanID),
-			&a.AppID, (*string)(&a.State), &a.RedirectURL)
+			(*int64)(&a.CountersID), &a.AppID, (*string)(&a.State), &a.RedirectURL)
 		if a.State == model.ApplicationLive {
 			a.State = model.ApplicationLive // one string for all, which is always in the processor's cache
 		}

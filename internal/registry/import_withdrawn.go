@@ -81,7 +81,7 @@ func (i *importing) withdrawApplication(mark *importMark, wanted map[credential]
 		return wanted[credential{serviceID: app.ServiceID, userKey: vault.Digest(key.Digest)}]
 	}) {
 		i.Notes.Add(about, "Deleted, because the source has given its credentials to another application.")
-		return firstError(i.deleteApplications("id", app.ID), i.audit(app.Subject(), "deleted the application, as the source of the import has"))
+		return firstError(i.deleteApplication(app), i.audit(app.Subject(), "deleted the application, as the source of the import has"))
 	}
 	// A blank state makes this happen once, and lets the application come back if the source has it again.
 	size := len(vault.Digest{})

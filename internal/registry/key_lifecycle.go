@@ -42,11 +42,17 @@ func (r *Registry) UpdateKey(ctx context.Context, applicationID, keyID model.ID,
 		if err != nil {
 			return "", err
 		}
-		var before *time.Time
-		if key.ExpiresAt != nil {
-			before = new(*key.ExpiresAt)
+		// A copy, since edit may write through the pointer.
+		before := key.ExpiresAt
+		if before != nil {
+			key.ExpiresAt = new(*before)
 		}
 		edit(&key.KeySettings)
+		if !key.ExpiresAs(before) {
+			if err := key.ExpiryChangedBy(c.actor); err != nil {
+				return "", err
+			}
+		}
 		if err := key.Validate(before, c.now()); err != nil {
 			return "", err
 		}
@@ -57,7 +63,7 @@ func (r *Registry) UpdateKey(ctx context.Context, applicationID, keyID model.ID,
 	})
 }
 
-// RotateKey issues a successor with the key's label: the chosen one, or a new one if that is empty. Both work,
+// RotateKey issues a successor with the key's label and ceiling: the chosen one, or a new one if that is empty. Both work,
 // on the same counters, until the grace period ends or the old key expires. The successor is the last of the result's Keys.
 func (r *Registry) RotateKey(ctx context.Context, applicationID, keyID model.ID, grace time.Duration, chosen string) (model.Application, error) {
 	return r.changeApplication(ctx, applicationID, model.ManageKeys, func(c *change, app *model.Application) (string, error) {
@@ -73,14 +79,18 @@ func (r *Registry) RotateKey(ctx context.Context, applicationID, keyID model.ID,
 			return "", model.Refuse("An application can have %d keys at once, those in a grace period included. Delete one first.", model.MaxAppKeys)
 		}
 		now := c.now()
+		ceiling, err := c.actor.PassOn(old.ExpiryCeiling, now)
+		if err != nil {
+			return "", err
+		}
 		if old.ReplacedAt = &now; !old.Expired(now.Add(grace)) {
 			old.ExpiresAt = new(now.Add(grace))
 		}
-		if err := c.save(old); err != nil {
+		if err := firstError(old.ExpiryChangedBy(c.actor), c.save(old)); err != nil {
 			return "", err
 		}
 		action := "rotated a key, leaving the old one valid until " + old.ExpiresAt.Format(time.RFC3339)
-		err = c.storeKey(app, keyField(app), model.Trim(chosen), old.Label)
+		err = c.storeKey(app, keyField(app), model.Trim(chosen), keyTerms{old.Label, ceiling})
 		app.Keys = slices.DeleteFunc(app.Keys, func(key model.Key) bool { return key.ReplacedAt != nil && key.Expired(now) })
 		return action, err
 	})

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/vault"
@@ -32,13 +33,17 @@ func (r *Registry) Regenerate(ctx context.Context, applicationID model.ID, chose
 
 func (c *change) replaceKeys(app *model.Application, chosen string) error {
 	current, _ := app.CurrentKey()
+	ceiling, err := c.actor.PassOn(app.ExpiryCeiling(), c.now())
+	if err != nil {
+		return err
+	}
 	for _, key := range slices.Clone(app.Keys) {
 		key.ReplacedAt = new(c.now())
 		if err := c.revokeKey(app, key); err != nil {
 			return err
 		}
 	}
-	return c.storeKey(app, keyField(app), chosen, current.Label)
+	return c.storeKey(app, keyField(app), chosen, keyTerms{current.Label, ceiling})
 }
 
 // isCurrentKey tells whether a value is that of the application's newest key.
@@ -63,7 +68,14 @@ func (r *Registry) AddAppKey(ctx context.Context, applicationID model.ID, chosen
 		if app.Service.AuthMode == model.AuthUserKey {
 			return "", model.NewInvalid(model.Base, "Applications of %s have one API key and no app keys", app.Service.Name)
 		}
-		return "added a key", c.issueKey(app, "key", chosen)
+		if !c.actor.IsDeveloper() {
+			return "added a key", c.issueKey(app, "key", chosen)
+		}
+		ceiling, err := c.actor.PassOn(app.ExpiryCeiling(), c.now())
+		if err != nil {
+			return "", err
+		}
+		return "added a key", c.issueKeyUntil(app, "key", chosen, ceiling)
 	})
 }
 
@@ -81,6 +93,8 @@ func (r *Registry) DeleteAppKey(ctx context.Context, applicationID, keyID model.
 			return "", model.ErrNotFound
 		case last && app.Service.RequiresAppKey():
 			return "", model.Refuse("The last key can't be deleted, because %s requires one. Add another key first.", app.Service.Name)
+		case last && key.ExpiryCeiling != nil && c.actor.IsDeveloper():
+			return "", model.Refuse("The last key can't be deleted, because the provider has set its expiry. Add another key first.")
 		case last && len(app.Keys) > 1:
 			return "", model.Refuse("The last key can't be deleted while the one it replaces still works. End that grace period first.")
 		}
@@ -122,9 +136,13 @@ func (r *Registry) RevealKey(ctx context.Context, applicationID, keyID model.ID)
 	})
 }
 
-func (c *change) issueFirstKeys(app *model.Application, input NewApplication) error {
+// issueFirstKeys holds a developer to the ceiling of the application that this one replaces, even if that has passed.
+func (c *change) issueFirstKeys(app *model.Application, input NewApplication, ceiling *time.Time) error {
+	if !c.actor.IsDeveloper() {
+		ceiling = nil
+	}
 	if app.Service.AuthMode == model.AuthUserKey {
-		return c.issueKey(app, "user_key", model.Trim(input.UserKey))
+		return c.issueKeyUntil(app, "user_key", model.Trim(input.UserKey), ceiling)
 	}
 	for _, chosen := range input.AppKeys {
 		if model.Trim(chosen) == "" {
@@ -134,22 +152,32 @@ func (c *change) issueFirstKeys(app *model.Application, input NewApplication) er
 			return err
 		}
 	}
-	if len(app.Keys) == 0 && (app.Service.RequiresAppKey() || app.Service.AuthMode == model.AuthOIDC) {
-		return c.issueKey(app, "application_key", "")
+	if len(app.Keys) == 0 && (app.Service.RequiresAppKey() || app.Service.AuthMode == model.AuthOIDC || ceiling != nil) {
+		return c.issueKeyUntil(app, "application_key", "", ceiling)
 	}
 	return nil
 }
 
 // issueKey adds a key, if the application has room for one.
 func (c *change) issueKey(app *model.Application, field, value string) error {
+	return c.issueKeyUntil(app, field, value, nil)
+}
+
+func (c *change) issueKeyUntil(app *model.Application, field, value string, ceiling *time.Time) error {
 	if len(app.Keys) >= app.Service.AuthMode.MaxKeys() {
 		return model.NewInvalid(model.Base, model.LimitReached)
 	}
-	return c.storeKey(app, field, value, "")
+	return c.storeKey(app, field, value, keyTerms{ceiling: ceiling})
+}
+
+// keyTerms are what a new key takes over from those before it.
+type keyTerms struct {
+	label   string
+	ceiling *time.Time
 }
 
 // storeKey stores a key of the kind that the service uses, generating one if value is empty.
-func (c *change) storeKey(app *model.Application, field, value, label string) error {
+func (c *change) storeKey(app *model.Application, field, value string, terms keyTerms) error {
 	mode := app.Service.AuthMode
 	if err := c.checkChosen(app.Service, value); err != nil {
 		return err
@@ -166,7 +194,8 @@ func (c *change) storeKey(app *model.Application, field, value, label string) er
 		Kind:          mode.KeyKind(),
 		Digest:        c.vault.Digest(value).Bytes(),
 		Prefix:        model.KeyPrefix(value),
-		KeySettings:   model.KeySettings{Label: label},
+		KeySettings:   model.KeySettings{Label: terms.label, ExpiresAt: terms.ceiling},
+		ExpiryCeiling: terms.ceiling,
 		Value:         value,
 	}
 	if app.Service.KeepsKeys() {

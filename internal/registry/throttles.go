@@ -65,7 +65,7 @@ func (r *Registry) attemptAnd(ctx context.Context, do func(*change) error, throt
 		if err != nil {
 			return err
 		}
-		if err := c.sql.Where("resets_at <= ?", c.now()).Delete(&throttle{}).Error; err != nil {
+		if err := c.sql.Where("resets_at <= ? OR resets_at > ?", c.now(), latestReset(c.now())).Delete(&throttle{}).Error; err != nil {
 			return err
 		}
 		for _, t := range current {
@@ -78,12 +78,15 @@ func (r *Registry) attemptAnd(ctx context.Context, do func(*change) error, throt
 	})
 }
 
+// latestReset leaves room for another node's clock. A window that ends later was opened under one that has since been corrected.
+func latestReset(now time.Time) time.Time { return now.Add(2 * throttleWindow) }
+
 // openThrottles reads where the throttles stand, provided that each allows another attempt.
 func (s store) openThrottles(throttles []throttle) ([]throttle, error) {
 	now := s.now()
 	current := make([]throttle, len(throttles))
 	for i, t := range throttles {
-		stored, err := one[throttle](s.sql.Where("digest = ? AND resets_at > ?", t.Digest, now))
+		stored, err := one[throttle](s.sql.Where("digest = ? AND resets_at > ? AND resets_at <= ?", t.Digest, now, latestReset(now)))
 		switch {
 		case errors.Is(err, model.ErrNotFound):
 			stored = throttle{Digest: t.Digest, ResetsAt: now.Add(throttleWindow)}

@@ -152,7 +152,7 @@ func (s *Server) serve() {
 		s.workers.Go(func() { s.follow(ctx) })
 	}
 	if s.redis != nil {
-		s.workers.Go(func() { s.redis.Run(ctx, func(id model.ID) bool { return s.directory.Application(id) != nil }) })
+		s.workers.Go(func() { s.redis.Run(ctx, func(id model.ID) bool { return s.directory.CountingOn(id) != nil }) })
 	}
 	if s.certificates != nil {
 		s.workers.Go(func() { s.certificates.Watch(ctx, s.config.Log) })

@@ -3,6 +3,7 @@
 package usage
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -37,6 +38,8 @@ type Amount struct {
 // Charge is one call's usage, to be held against its application's limits.
 type Charge struct {
 	ServiceID, ApplicationID model.ID
+	// CountersID says whose counters the charge goes on, if not the application's own.
+	CountersID model.ID
 	// KeyID is the key that the call came with, or 0.
 	KeyID  model.ID
 	Action Action
@@ -47,6 +50,16 @@ type Charge struct {
 	// Amounts name each metric at most once.
 	Amounts []Amount
 	Limits  []model.Quota
+
+	// latestMinute is the furthest that any node's clock has come, if there are several.
+	latestMinute int64
+}
+
+func (c *Charge) countersID() model.ID { return cmp.Or(c.CountersID, c.ApplicationID) }
+
+func (c *Charge) present() present {
+	minute := minuteOf(c.Now)
+	return present{minute, max(minute, c.latestMinute) + clockTolerance}
 }
 
 // Fits is what Counters answer when no limit blocks a charge.

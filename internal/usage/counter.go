@@ -7,7 +7,14 @@ import (
 	"gatehouse/internal/model"
 )
 
-const secondsPerMinute = 60
+const (
+	secondsPerMinute = 60
+	// clockTolerance lets a counter be a minute ahead: a call may have read the clock just before another.
+	clockTolerance = secondsPerMinute
+)
+
+// present is the minute that counters are brought to. One dated beyond horizon was written under a clock that has since been corrected.
+type present struct{ minute, horizon int64 }
 
 // counter is one application's use of one metric, in the windows that contain the minute asOf.
 type counter struct {
@@ -40,9 +47,13 @@ func applied(count, value int64, set bool) int64 {
 	return Sum(count, value)
 }
 
-// moveTo opens the windows that contain a later minute. A counter never moves back: a call that read
-// the clock just before another, or a clock that was stepped, must not reopen a window.
-func (c *counter) moveTo(minute int64) {
+// moveTo opens the windows that contain a later minute. Moving back reopens none: what was counted under the
+// wrong clock was used just now, so it stays, and lapses with the present windows.
+func (c *counter) moveTo(now present) {
+	minute := now.minute
+	if c.asOf > now.horizon {
+		c.asOf, c.ahead, c.unsaved = minute, nil, true
+	}
 	if minute <= c.asOf {
 		return
 	}

@@ -27,6 +27,7 @@ func TestCounters(t *testing.T) {
 			t.Run("equal the sum of the usage in their window", func(t *testing.T) { equalTheSumInTheirWindow(t, fresh) })
 			t.Run("count on all metrics or none", func(t *testing.T) { countOnAllMetricsOrNone(t, fresh()) })
 			t.Run("reopen no window when the clock steps back", func(t *testing.T) { reopenNoWindow(t, fresh()) })
+			t.Run("recover from a clock that ran ahead", func(t *testing.T) { recoverFromAClockAhead(t, fresh) })
 			t.Run("cannot be wrapped by huge usage", func(t *testing.T) { cannotBeWrapped(t, fresh()) })
 		})
 	}
@@ -103,6 +104,24 @@ func reopenNoWindow(t *testing.T, counters usage.Counters) {
 	spend(t, counters, now.Add(-2*time.Second), limits, one)
 	if blocking, _ := spend(t, counters, now, limits, one); blocking == usage.Fits {
 		t.Error("a third call passed a limit of two")
+	}
+}
+
+func recoverFromAClockAhead(t *testing.T, fresh newCounters) {
+	now, one := time.Date(2027, 1, 1, 12, 0, 1, 0, time.UTC), usage.Amount{MetricID: 1, Value: 1}
+	for _, lead := range []time.Duration{2 * time.Minute, time.Hour, 24 * time.Hour, 3 * 365 * 24 * time.Hour} {
+		for _, period := range []model.Period{model.Minute, model.Hour, model.Day, model.Month} {
+			counters := fresh()
+			limits := []model.Quota{{MetricID: 1, Period: period, Max: 2}, {MetricID: 1, Period: model.Eternity, Max: 100}}
+			spend(t, counters, now.Add(lead), limits, one)
+			spend(t, counters, now.Add(lead), limits, one)
+			if blocking, _ := spend(t, counters, now, limits, one); blocking != 0 {
+				t.Errorf("correcting a lead of %s gave a third call in one %s", lead, period)
+			}
+			if blocking, current := spend(t, counters, period.End(now), limits, one); blocking != usage.Fits || current[0] != 1 || current[1] != 3 {
+				t.Errorf("after a lead of %s, the next %s is blocked by %d with counts %v", lead, period, blocking, current)
+			}
+		}
 	}
 }
 

@@ -28,17 +28,26 @@ func NewMemory() *Memory {
 
 // Apply holds only the application's own lock, and never fails.
 func (m *Memory) Apply(_ context.Context, charge Charge, current []int64) (int, error) {
-	locked := m.meters.lock(charge.ApplicationID)
+	locked := m.meters.lock(charge.countersID())
 	defer locked.Unlock()
 	blocking := locked.value.apply(&charge, current)
-	if blocking == Fits && charge.Action != Predict {
+	if locked.value.unsaved() {
 		m.meters.markChanged(locked)
 	}
 	return blocking, nil
 }
 
+func (m meter) unsaved() bool {
+	for i := range m {
+		if m[i].unsaved {
+			return true
+		}
+	}
+	return false
+}
+
 func (m *meter) apply(charge *Charge, current []int64) (blocking int) {
-	now := minuteOf(charge.Now)
+	now := charge.present()
 	m.read(charge.Limits, now, current)
 	if charge.Action != Record {
 		if blocking := charge.blocking(current); blocking != Fits || charge.Action == Predict {
@@ -57,17 +66,23 @@ func (m *meter) apply(charge *Charge, current []int64) (blocking int) {
 	return Fits
 }
 
-func (m *meter) read(limits []model.Quota, minute int64, current []int64) {
+func (m *meter) read(limits []model.Quota, now present, current []int64) {
 	for i, limit := range limits {
-		current[i] = m.counter(limit.MetricID, minute).counts[limit.Period-1]
+		current[i] = m.counter(limit.MetricID, now).counts[limit.Period-1]
 	}
 }
 
-// counter gives the metric's counter, moved on to the minute.
-func (m *meter) counter(metricID model.ID, minute int64) *counter {
+// counter gives the metric's counter, moved to the present.
+func (m *meter) counter(metricID model.ID, now present) *counter {
+	c := m.find(metricID, now.minute)
+	c.moveTo(now)
+	return c
+}
+
+// find gives the metric's counter as it stands, or a new one at the minute.
+func (m *meter) find(metricID model.ID, minute int64) *counter {
 	for i := range *m {
 		if c := &(*m)[i]; c.metricID == metricID {
-			c.moveTo(minute)
 			return c
 		}
 	}
@@ -98,7 +113,7 @@ func (m *Memory) takeUnsaved(b *batch) {
 func (m *Memory) putBack(unsaved []savedCounter) {
 	for _, saved := range unsaved {
 		locked := m.meters.lock(saved.applicationID)
-		locked.value.counter(saved.metricID, saved.asOf).unsaved = true
+		locked.value.find(saved.metricID, saved.asOf).unsaved = true
 		m.meters.markChanged(locked)
 		locked.Unlock()
 	}
@@ -108,7 +123,7 @@ func (m *Memory) putBack(unsaved []savedCounter) {
 func (m *Memory) restore(saved savedCounter) {
 	locked := m.meters.lock(saved.applicationID)
 	defer locked.Unlock()
-	if c := locked.value.counter(saved.metricID, saved.asOf); saved.version >= c.version {
+	if c := locked.value.find(saved.metricID, saved.asOf); saved.version >= c.version {
 		*c = saved.counter
 	}
 }

@@ -50,6 +50,8 @@ type Redis struct {
 	gathered *shelf[gathered]
 	link     atomic.Pointer[link]
 	seeding  *outage.Reporter
+	// latestMinute is the furthest that any node's clock has come.
+	latestMinute atomic.Int64
 }
 
 // Share keeps the store's counters in Redis, which need not be up yet. The caller must Run and Close the result.
@@ -71,14 +73,15 @@ func (s *Store) Share(ctx context.Context, options RedisOptions) (*Redis, error)
 }
 
 // Run reconnects, sends gathered usage and learns what other nodes have counted, until ctx ends.
-func (r *Redis) Run(ctx context.Context, applicationExists func(model.ID) bool) {
+func (r *Redis) Run(ctx context.Context, countersInUse func(model.ID) bool) {
 	var chores sync.WaitGroup
 	defer chores.Wait()
 	chores.Go(func() { r.keepLinked(ctx) })
 	chores.Go(func() { r.followDatabase(ctx) })
+	chores.Go(func() { r.shareClock(ctx) })
 	chores.Go(func() {
 		for pause(ctx, tidyInterval) {
-			r.gathered.keepOnly(applicationExists)
+			r.gathered.keepOnly(countersInUse)
 		}
 	})
 	repeat(ctx, r.options.Log, writeInterval, "usage bound for Redis", r.sendGathered)
@@ -109,7 +112,7 @@ func (r *Redis) Apply(ctx context.Context, charge Charge, current []int64) (int,
 	}
 	// The script has done the same to the same counters.
 	blocking := counters.apply(&charge, current)
-	r.store.Counters.adopt(charge.ApplicationID, counters)
+	r.store.Counters.adopt(charge.countersID(), counters)
 	return blocking, nil
 }
 
@@ -131,7 +134,7 @@ func (r *Redis) applyAlone(charge *Charge, zeros []int64, cause error) (int, err
 		blocking = charge.blocking(zeros)
 	}
 	seen := r.store.Counters.copyOf(charge, nil)
-	seen.read(charge.Limits, minuteOf(charge.Now), zeros)
+	seen.read(charge.Limits, charge.present(), zeros)
 	switch {
 	case blocking != Fits:
 		return blocking, nil
@@ -144,6 +147,7 @@ func (r *Redis) applyAlone(charge *Charge, zeros []int64, cause error) (int, err
 
 // exchange runs the script, with the application's gathered usage ahead of the charge. It gives the counters between the two.
 func (r *Redis) exchange(ctx context.Context, charge *Charge) (meter, error) {
+	charge.latestMinute = r.latestMinute.Load()
 	link := r.link.Load()
 	if link == nil || link.broken.Err() != nil {
 		return nil, errNoLink
@@ -151,7 +155,7 @@ func (r *Redis) exchange(ctx context.Context, charge *Charge) (meter, error) {
 	// A caller that hangs up must not leave it unknown whether the gathered usage was counted.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), redisTimeout)
 	defer cancel()
-	id := charge.ApplicationID
+	id := charge.countersID()
 	key, earlier := []string{r.key(id.String())}, r.takeGathered(id)
 	for seeded := false; ; seeded = true {
 		counters := r.store.Counters.copyOf(charge, earlier)

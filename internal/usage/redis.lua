@@ -9,7 +9,7 @@ local AS_OF, VERSION, COUNTER_SIZE = 15, 16, 72
 local IDLE_SECONDS = '3024000' -- 35 days, after which the database has the only copy
 
 local key = KEYS[1]
-local now, action, seeded = struct.unpack('>dBB', ARGV[1])
+local now, horizon, action, seeded = struct.unpack('>ddBB', ARGV[1])
 
 local function decode(packed)
   local c = {struct.unpack(COUNTER, packed)}
@@ -121,6 +121,8 @@ for i = 3, #ARGV, 5 do
   if now > c[AS_OF] then
     moveOn(c)
     c.changed, renew = true, true
+  elseif c[AS_OF] > horizon then
+    c[AS_OF], c.ahead, c.changed = now, nil, true
   end
   local at = 1
   while at <= #gathered do

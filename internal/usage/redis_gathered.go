@@ -54,7 +54,7 @@ func (r *Redis) gather(charge *Charge, send bool) {
 	if charge.Action == Predict {
 		return
 	}
-	locked := r.gathered.lock(charge.ApplicationID)
+	locked := r.gathered.lock(charge.countersID())
 	defer locked.Unlock()
 	before := len(locked.value)
 	for i, amount := range charge.Amounts {

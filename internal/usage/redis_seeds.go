@@ -19,11 +19,11 @@ const (
 
 // copyOf copies the counters that a charge and the usage gathered before it need.
 func (m *Memory) copyOf(charge *Charge, earlier gathered) (copies meter) {
-	locked := m.meters.lock(charge.ApplicationID)
+	locked := m.meters.lock(charge.countersID())
 	defer locked.Unlock()
 	include := func(metricID model.ID) {
 		if !slices.ContainsFunc(copies, func(c counter) bool { return c.metricID == metricID }) {
-			c := *locked.value.counter(metricID, minuteOf(charge.Now))
+			c := *locked.value.counter(metricID, charge.present())
 			c.ahead = slices.Clone(c.ahead)
 			copies = append(copies, c)
 		}
@@ -47,7 +47,7 @@ func (m *Memory) adopt(id model.ID, seen meter) {
 	locked := m.meters.lock(id)
 	defer locked.Unlock()
 	for _, c := range seen {
-		own := locked.value.counter(c.metricID, c.asOf)
+		own := locked.value.find(c.metricID, c.asOf)
 		unsaved := own.unsaved || c.unsaved
 		if c.version > own.version {
 			*own = c

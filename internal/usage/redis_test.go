@@ -60,7 +60,7 @@ func TestNodesOnRedisAnswerAsOneMemoryDoes(t *testing.T) {
 		id++
 		memory, now := usage.NewMemory(), time.Date(2028, 12, 31, 23, 30, 0, 0, time.UTC)
 		for range 30 {
-			now = now.Add(time.Duration(rapid.SampledFrom([]int{0, 0, -70, 50, 600, 3000, 90000}).Draw(t, "seconds")) * time.Second)
+			now = now.Add(time.Duration(rapid.SampledFrom([]int{0, 0, -70, -90000, 50, 600, 3000, 90000}).Draw(t, "seconds")) * time.Second)
 			charge := usage.Charge{ApplicationID: id, Action: usage.Action(rapid.IntRange(0, 2).Draw(t, "action")), Now: now, At: now}
 			if charge.Action == usage.Record {
 				charge.At = now.Add(time.Duration(rapid.SampledFrom([]int{0, -70, -4000, 70, 3500}).Draw(t, "offset")) * time.Second)

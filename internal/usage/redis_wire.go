@@ -72,9 +72,9 @@ func appendAmount(out []byte, amount Amount, dated bool, minute int64) []byte {
 func scriptArguments(charge *Charge, seeds meter, earlier gathered, seeded bool) []string {
 	arguments, out := make([]string, 0, 2+5*len(seeds)), make([]byte, 0, 128)
 	add := func(argument []byte) { arguments, out = append(arguments, string(argument)), argument[:0] }
-	now := minuteOf(charge.Now)
-	add(append(appendDouble(out, now), byte(charge.Action), byte(flag(seeded))))
-	add(appendWindows(out, now))
+	now := charge.present()
+	add(append(appendDouble(appendDouble(out, now.minute), now.horizon), byte(charge.Action), byte(flag(seeded))))
+	add(appendWindows(out, now.minute))
 	for i := range seeds {
 		metricID := seeds[i].metricID
 		add(strconv.AppendInt(out, int64(metricID), 10))

@@ -11,6 +11,8 @@ import (
 const (
 	secondsPerHour = 60 * secondsPerMinute
 	secondsPerDay  = 24 * secondsPerHour
+	// A time of use that lies more than maxLead ahead was noted under a clock that has since been corrected.
+	maxLead = secondsPerHour
 )
 
 // Kind is what a Series counts. The numbers are stored.
@@ -85,7 +87,7 @@ func (s *Statistics) AddUsage(charge *Charge) {
 	if charge.KeyID != 0 {
 		sheet.noteKey(keyUse{charge.KeyID, minuteOf(charge.Now), true})
 	}
-	if at/secondsPerDay > sheet.firstToday/secondsPerDay {
+	if at/secondsPerDay > sheet.firstToday/secondsPerDay || sheet.firstToday > charge.Now.Unix()+maxLead {
 		sheet.firstToday, sheet.firstUnsaved = at, true
 	}
 	s.sheets.markChanged(locked)
@@ -116,7 +118,7 @@ func (s *sheet) add(more tally) {
 func (s *sheet) noteKey(use keyUse) {
 	for i := range s.keys {
 		if known := &s.keys[i]; known.keyID == use.keyID {
-			if use.minute > known.minute {
+			if use.minute > known.minute || known.minute > use.minute+maxLead {
 				*known = use
 			}
 			return

@@ -115,11 +115,9 @@ func (s *Store) Run(ctx context.Context, log *slog.Logger, applicationExists fun
 	defer chores.Wait()
 	chores.Go(func() { repeat(ctx, log, time.Second, "the usage journal", s.foldIfDue) })
 	chores.Go(func() {
-		repeat(ctx, log, tidyInterval, "", func(context.Context) error {
-			s.Counters.meters.keepOnly(applicationExists)
-			s.Statistics.sheets.keepOnly(applicationExists)
-			return nil
-		})
+		for pause(ctx, tidyInterval) {
+			_ = s.Tidy(ctx, applicationExists) // the next round frees the same memory
+		}
 	})
 	repeat(ctx, log, writeInterval, "usage", s.Flush)
 }

@@ -17,9 +17,9 @@ type ownedTally struct {
 }
 
 const noteTraffic = `UPDATE applications SET first_daily_traffic_at = $1, first_traffic_at = COALESCE(first_traffic_at, $1)
-	WHERE id = $2 AND (first_daily_traffic_at IS NULL OR first_daily_traffic_at < $3)`
+	WHERE id = $2 AND (first_daily_traffic_at IS NULL OR first_daily_traffic_at < $3 OR first_daily_traffic_at > $4)`
 
-const noteKeyUse = `UPDATE keys SET last_used_at = $1 WHERE id = $2 AND (last_used_at IS NULL OR last_used_at < $1)`
+const noteKeyUse = `UPDATE keys SET last_used_at = $1 WHERE id = $2 AND (last_used_at IS NULL OR last_used_at < $1 OR last_used_at > $3)`
 
 func writeServiceTotals(tx *gorm.DB, sheets []savedSheet) error {
 	services := map[model.ID]*sheet{}
@@ -58,12 +58,14 @@ func writeSheets(tx *gorm.DB, sheets []savedSheet) error {
 	if err := addTallies(tx, "application", tallies); err != nil {
 		return err
 	}
-	if err := execEach(tx, noteKeyUse, keys, func(use keyUse) []any { return []any{time.Unix(use.minute, 0).UTC(), int64(use.keyID)} }); err != nil {
+	horizon := tx.NowFunc().UTC().Add(maxLead * time.Second)
+	err := execEach(tx, noteKeyUse, keys, func(use keyUse) []any { return []any{time.Unix(use.minute, 0).UTC(), int64(use.keyID), horizon} })
+	if err != nil {
 		return err
 	}
 	return execEach(tx, noteTraffic, firsts, func(saved savedSheet) []any {
 		at := time.Unix(saved.firstToday, 0).UTC()
-		return []any{at, int64(saved.applicationID), model.Day.Start(at)}
+		return []any{at, int64(saved.applicationID), model.Day.Start(at), horizon}
 	})
 }
 

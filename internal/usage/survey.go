@@ -1,6 +1,7 @@
 package usage
 
 import (
+	"math"
 	"time"
 
 	"gatehouse/internal/model"
@@ -8,15 +9,15 @@ import (
 
 // Reading is one application's counters during a Survey. It must not be kept.
 type Reading struct {
-	meter  meter
-	minute int64
+	meter meter
+	now   present
 }
 
 // Count is the use of a metric in the period's present window.
 func (r Reading) Count(metricID model.ID, period model.Period) int64 {
 	for i := range r.meter {
 		if c := &r.meter[i]; c.metricID == metricID {
-			c.moveTo(r.minute)
+			c.moveTo(r.now)
 			return c.counts[period-1]
 		}
 	}
@@ -27,6 +28,8 @@ func (r Reading) Count(metricID model.ID, period model.Period) int64 {
 func (m *Memory) Applications() int { return int(m.meters.inUse.Load()) }
 
 // Survey visits every application that has counters, holding only that one's lock.
-func (m *Memory) Survey(now time.Time, visit func(model.ID, Reading)) {
-	m.meters.each(func(id model.ID, shelved *shelvedMeter) { visit(id, Reading{shelved.meter, minuteOf(now)}) })
+func (m *Memory) Survey(now time.Time, visit func(countersID model.ID, reading Reading)) {
+	// Only a call moves a counter back, since only it knows the other nodes' clocks.
+	forward := present{minuteOf(now), math.MaxInt64}
+	m.meters.each(func(id model.ID, shelved *shelvedMeter) { visit(id, Reading{shelved.meter, forward}) })
 }

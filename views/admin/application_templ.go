@@ -556,7 +556,8 @@ func SuspendApplication(s application.Subpage) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		templ_7745c5c3_Err = ui.Confirm(s.Confirm("Suspend "+s.Title()+"?", "Suspend application", application.At(s.ID).Page()+"/suspend",
-			"The gateway refuses its calls at once.", "It keeps its keys and usage, and you can resume it at any time.")).Render(ctx, templ_7745c5c3_Buffer)
+			"The gateway refuses its calls at once.", "It keeps its keys and usage, and you can resume it at any time.",
+			"Meanwhile its developers cannot delete it, and their new applications on "+s.Service.Name+" wait for approval.")).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

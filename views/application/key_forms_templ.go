@@ -42,6 +42,13 @@ func newKeyEffect(app model.Application) string {
 	}
 }
 
+func whatStays(s Subpage) string {
+	if ceiling := s.ExpiryCeiling(); ceiling != nil && s.Now.Before(*ceiling) {
+		return "Usage so far still counts, and the new key expires on " + ExpiryText(ceiling) + " UTC, as the provider set."
+	}
+	return "Usage so far still counts."
+}
+
 // RegenerateKey asks before an application's only key is replaced.
 func RegenerateKey(s Subpage) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -62,7 +69,7 @@ func RegenerateKey(s Subpage) templ.Component {
 		ctx = templ.ClearChildren(ctx)
 		verb := generateVerb(s.Application)
 		templ_7745c5c3_Err = ui.Confirm(s.Confirm(verb+" the "+KeyName(s.Service.AuthMode)+"?", verb+" "+keyNoun(s.Service.AuthMode), s.at().Regenerate(),
-			newKeyEffect(s.Application), "Usage so far still counts.")).Render(ctx, templ_7745c5c3_Buffer)
+			newKeyEffect(s.Application), whatStays(s))).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

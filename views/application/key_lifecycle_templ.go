@@ -26,11 +26,21 @@ func ExpiryText(at *time.Time) string {
 
 func expiryField(s Subpage, key model.Key) ui.Field {
 	suggested := s.Now.AddDate(0, 0, 90)
-	return ui.Field{
+	field := ui.Field{
 		Name: "expires_at", Label: "Expiry", Value: ExpiryText(key.ExpiresAt), Optional: true, Autocomplete: "off",
-		Placeholder: "YYYY-MM-DD HH:MM", Hint: "In UTC. A date alone means the start of that day. Leave it empty for never.",
+		Placeholder: "YYYY-MM-DD HH:MM", Hint: "In UTC. A date alone means the start of that day. ",
 		Suggestion: ui.Option{Value: ExpiryText(&suggested), Label: "In 90 days"},
 	}
+	switch {
+	case !s.Visitor.IsDeveloper():
+		field.Hint += "Leave it empty for never. Developers cannot move your expiry later, and it passes to the keys that replace this one."
+	case key.ExpiryCeiling == nil:
+		field.Hint += "Leave it empty for never."
+	default:
+		field.Hint += "The provider allows " + ExpiryText(key.ExpiryCeiling) + " at the latest."
+		field.Optional, field.Suggestion = false, ui.Option{}
+	}
+	return field
 }
 
 // EditKey is the form for a key's label and expiry.
@@ -270,7 +280,7 @@ func keySummary(key model.Key) templ.Component {
 				var templ_7745c5c3_Var12 string
 				templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(key.Masked())
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_lifecycle.templ`, Line: 66, Col: 23}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_lifecycle.templ`, Line: 76, Col: 23}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 				if templ_7745c5c3_Err != nil {
@@ -283,7 +293,7 @@ func keySummary(key model.Key) templ.Component {
 				var templ_7745c5c3_Var13 string
 				templ_7745c5c3_Var13, templ_7745c5c3_Err = templ.JoinStringErrs(key.Label)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_lifecycle.templ`, Line: 66, Col: 44}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_lifecycle.templ`, Line: 76, Col: 44}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var13))
 				if templ_7745c5c3_Err != nil {
@@ -339,6 +349,34 @@ func keySummary(key model.Key) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
+			if key.ExpiryCeiling != nil && key.ReplacedAt == nil {
+				templ_7745c5c3_Var16 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
+					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
+					templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
+					if !templ_7745c5c3_IsBuffer {
+						defer func() {
+							templ_7745c5c3_BufErr := templruntime.ReleaseBuffer(templ_7745c5c3_Buffer)
+							if templ_7745c5c3_Err == nil {
+								templ_7745c5c3_Err = templ_7745c5c3_BufErr
+							}
+						}()
+					}
+					ctx = templ.InitializeContext(ctx)
+					templ_7745c5c3_Err = ui.Time(*key.ExpiryCeiling).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<p class=\"muted small\">Set by the provider. It also holds for a key that replaces this one.</p>")
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					return nil
+				})
+				templ_7745c5c3_Err = ui.Definition("Latest expiry").Render(templ.WithChildren(ctx, templ_7745c5c3_Var16), templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+			}
 			return nil
 		})
 		templ_7745c5c3_Err = ui.Definitions().Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
@@ -367,7 +405,7 @@ func timeOrNever(at *time.Time) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		if at == nil {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<span class=\"muted\">Never</span>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<span class=\"muted\">Never</span>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

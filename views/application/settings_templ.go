@@ -22,9 +22,10 @@ type Frame func(app model.Application, title string) ui.PageProps
 // Subpage is what a page below an application shows, in either portal.
 type Subpage struct {
 	model.Application
-	Frame Frame
-	Form  ui.FormState
-	Now   time.Time
+	Visitor model.Actor
+	Frame   Frame
+	Form    ui.FormState
+	Now     time.Time
 }
 
 func (s Subpage) at() At { return At(s.ID) }
@@ -153,10 +154,7 @@ func Edit(s Subpage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Card(ui.CardProps{
-				Title: "Delete application", Description: "Stops its traffic and removes its keys.", Tone: ui.Danger,
-				Actions: []ui.Action{{Label: "Delete application", Href: s.at().Delete(), Style: ui.Risky}},
-			}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Card(deletionCard(s)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -168,6 +166,16 @@ func Edit(s Subpage) templ.Component {
 		}
 		return nil
 	})
+}
+
+func deletionCard(s Subpage) ui.CardProps {
+	if refusal := s.Visitor.CheckDeletion(s.Application); refusal != nil {
+		return ui.CardProps{Title: "Delete application", Description: refusal.Error()}
+	}
+	return ui.CardProps{
+		Title: "Delete application", Description: "Stops its traffic and removes its keys.", Tone: ui.Danger,
+		Actions: []ui.Action{{Label: "Delete application", Href: s.at().Delete(), Style: ui.Risky}},
+	}
 }
 
 // Delete asks before an application is deleted.
@@ -189,7 +197,8 @@ func Delete(s Subpage) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		templ_7745c5c3_Err = ui.Confirm(s.Confirm("Delete "+s.Title()+"?", "Delete application", s.at().Delete(),
-			"The gateway refuses its calls at once.", s.Account.OrgName+" loses its credentials, filters and usage. This cannot be undone.")).Render(ctx, templ_7745c5c3_Buffer)
+			"The gateway refuses its calls at once.", s.Account.OrgName+" loses its credentials, filters and statistics. This cannot be undone.",
+			"What it has used still counts against the limits of an application made in its place.")).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -174,7 +174,7 @@ func offerCard(offer model.Offer) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				for _, phrase := range limitPhrases(plan) {
+				for _, phrase := range planTerms(plan) {
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<li>")
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
@@ -269,6 +269,14 @@ func planStyle(plan model.OfferedPlan) ui.Style {
 		return ui.Primary
 	}
 	return ""
+}
+
+// planTerms are a plan's limits and its cap.
+func planTerms(plan model.OfferedPlan) []string {
+	if plan.MaxApplications == 0 {
+		return limitPhrases(plan)
+	}
+	return append(limitPhrases(plan), ui.Count(plan.MaxApplications, "application")+" per account")
 }
 
 func limitPhrases(plan model.OfferedPlan) []string {

@@ -17,6 +17,7 @@ type managedKey struct {
 	Prefix     string        `wire:"prefix"`
 	Label      string        `wire:"label"`
 	ExpiresAt  *time.Time    `wire:"expires_at,nullable"`
+	Ceiling    *time.Time    `wire:"expiry_ceiling,nullable"`
 	ReplacedAt *time.Time    `wire:"replaced_at,nullable"`
 	LastUsedAt *time.Time    `wire:"last_used_at,nullable"`
 	CreatedAt  time.Time     `wire:"created_at"`
@@ -40,7 +41,9 @@ func (c *call) presentManagedKey(key model.Key, err error) (managedKey, error) {
 	}
 	c.discloses.addKeys(c.application)
 	value, err := c.keyValue(key)
-	return managedKey{key.ID, key.Kind, value, key.Prefix, key.Label, key.ExpiresAt, key.ReplacedAt, key.LastUsedAt, key.CreatedAt.UTC()}, err
+	return managedKey{
+		key.ID, key.Kind, value, key.Prefix, key.Label, key.ExpiresAt, key.ExpiryCeiling, key.ReplacedAt, key.LastUsedAt, key.CreatedAt.UTC(),
+	}, err
 }
 
 func listManagedKeys(c *call) (list[managedKey], error) {

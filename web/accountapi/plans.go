@@ -25,13 +25,14 @@ func (plan) envelope() envelope { return envelope{"application_plan", "plan", "p
 type planFields struct {
 	Name             *string  `wire:"name"`
 	ApprovalRequired *bool    `wire:"approval_required"`
+	MaxApplications  *int     `wire:"max_applications"`
 	SetupFee         *float64 `wire:"setup_fee"`
 	CostPerMonth     *float64 `wire:"cost_per_month"`
 	TrialPeriodDays  *int     `wire:"trial_period_days"`
 }
 
 func planFieldsOf(s *model.PlanSettings) planFields {
-	return planFields{&s.Name, &s.ApprovalRequired, &s.SetupFee, &s.CostPerMonth, &s.TrialPeriodDays}
+	return planFields{&s.Name, &s.ApprovalRequired, &s.MaxApplications, &s.SetupFee, &s.CostPerMonth, &s.TrialPeriodDays}
 }
 
 func (c *call) presentPlan(p model.Plan, err error) (plan, error) {

@@ -66,8 +66,16 @@ func (p *portal) showPlan(c echo.Context) error {
 	return page.Render(c, views.Plan(serviceOf(c), row, metrics, page.State(c)))
 }
 
-func readPlan(form *page.Form, s *model.PlanSettings) {
-	s.Name, s.Published, s.ApprovalRequired = form.Text("name"), form.Bool("published"), form.Bool("approval_required")
+// readPlan gives the edit that the form asks for.
+func readPlan(form *page.Form) (func(*model.PlanSettings), error) {
+	published, approval := form.Bool("published"), form.Bool("approval_required")
+	var most int64
+	if model.Trim(form.Text("max_applications")) != "" {
+		most = form.Int("max_applications")
+	}
+	return func(s *model.PlanSettings) {
+		s.Name, s.Published, s.ApprovalRequired, s.MaxApplications = form.Text("name"), published, approval, int(most)
+	}, form.Err()
 }
 
 func newPlanForm(c echo.Context) error {
@@ -76,8 +84,12 @@ func newPlanForm(c echo.Context) error {
 
 func (p *portal) createPlan(c echo.Context) error {
 	form := page.ReadForm(c)
+	edit, err := readPlan(form)
+	if err != nil {
+		return page.Reject(c, err, newPlanForm)
+	}
 	var settings model.PlanSettings
-	readPlan(form, &settings)
+	edit(&settings)
 	plan, err := p.Registry.CreatePlan(c.Request().Context(), serviceOf(c).ID, form.Text("system_name"), settings)
 	if err != nil {
 		return page.Reject(c, err, newPlanForm)
@@ -90,8 +102,11 @@ func editPlanForm(c echo.Context) error {
 }
 
 func (p *portal) updatePlan(c echo.Context) error {
-	plan, err := p.Registry.UpdatePlan(c.Request().Context(), serviceOf(c).ID, planOf(c).ID,
-		func(s *model.PlanSettings) { readPlan(page.ReadForm(c), s) })
+	edit, err := readPlan(page.ReadForm(c))
+	if err != nil {
+		return page.Reject(c, err, editPlanForm)
+	}
+	plan, err := p.Registry.UpdatePlan(c.Request().Context(), serviceOf(c).ID, planOf(c).ID, edit)
 	if err != nil {
 		return page.Reject(c, err, editPlanForm)
 	}

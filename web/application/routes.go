@@ -21,7 +21,7 @@ func (p Pages) Mount(g *page.Routes, show echo.HandlerFunc) *page.Routes {
 
 	managed := one.Group("", needs(model.ManageApplications))
 	managed.Form("/edit", p.Show(views.Edit), p.update)
-	managed.Form("/delete", p.Show(views.Delete), p.delete)
+	managed.Form("/delete", p.deleteForm, p.delete)
 	managed.Form("/filters", show, p.addFilter(show))
 	managed.Form("/filters/:filter/delete", p.deleteFilterForm, p.deleteFilter)
 
@@ -58,5 +58,5 @@ func (p Pages) Show(view func(views.Subpage) templ.Component) echo.HandlerFunc {
 }
 
 func (p Pages) subpage(c echo.Context, app model.Application) views.Subpage {
-	return views.Subpage{Application: app, Frame: p.Frame, Form: page.State(c), Now: p.Now()}
+	return views.Subpage{Application: app, Visitor: signin.User(c).Actor(), Frame: p.Frame, Form: page.State(c), Now: p.Now()}
 }

@@ -6,6 +6,7 @@ import (
 	"gatehouse/internal/model"
 	views "gatehouse/views/application"
 	"gatehouse/web/page"
+	"gatehouse/web/signin"
 )
 
 // ReadSettings reads the fields of views/application.Fields.
@@ -20,6 +21,13 @@ func (p Pages) update(c echo.Context) error {
 		return page.Reject(c, err, p.Show(views.Edit))
 	}
 	return page.Done(c, URL(c), "Saved %s.", app.Title())
+}
+
+func (p Pages) deleteForm(c echo.Context) error {
+	if err := signin.User(c).Actor().CheckDeletion(Of(c)); err != nil {
+		return err
+	}
+	return p.Show(views.Delete)(c)
 }
 
 func (p Pages) delete(c echo.Context) error {

@@ -28,6 +28,13 @@ func (p *portal) newApplicationForm(c echo.Context) error {
 	if err := signin.User(c).Actor().Check(model.ManageApplications, offer.Service); err != nil {
 		return err
 	}
+	held, err := p.Registry.HasSuspended(c.Request().Context(), offer.ID)
+	if err != nil {
+		return err
+	}
+	if held {
+		return page.Render(c, views.NewHeldApplication(offer, planID, page.State(c)))
+	}
 	return page.Render(c, views.NewApplication(offer, planID, page.State(c)))
 }
 

@@ -3,7 +3,6 @@ package harness
 import (
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
@@ -12,11 +11,21 @@ import (
 func NodeModules(t testing.TB) string {
 	t.Helper()
 	Program(t, "Node.js", "node")
-	_, thisFile, _, _ := runtime.Caller(0)
-	modules := filepath.Join(filepath.Dir(thisFile), "..", "node", "node_modules")
+	modules := filepath.Join(checkout(t), "internal", "e2e", "node", "node_modules")
 	// npm writes this file last.
 	if _, err := os.Stat(filepath.Join(modules, ".package-lock.json")); err != nil {
 		Lacks(t, "the npm packages (make test-tools)")
 	}
 	return modules
+}
+
+// checkout is the folder with go.mod, above the one that a test runs in.
+func checkout(t testing.TB) string {
+	for dir := Must(os.Getwd())(t); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	t.Fatal("the test runs outside the checkout")
+	return ""
 }

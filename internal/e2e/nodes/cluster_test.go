@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"strings"
 	"sync/atomic"
@@ -43,6 +44,9 @@ type cluster struct {
 	host     string
 	// scarce applications have 100 calls each, and ample ones more than a test makes.
 	scarce, ample []harness.Application
+	// listener calls an API that never finishes an answer, at streamHost.
+	listener   harness.Application
+	streamHost string
 }
 
 func startCluster(t *testing.T) *cluster {
@@ -57,7 +61,13 @@ func startCluster(t *testing.T) *cluster {
 		c.scarce = append(c.scarce, service.NewApplication(registry.NewApplication{PlanID: small.ID}))
 		c.ample = append(c.ample, service.NewApplication(registry.NewApplication{}))
 	}
-	c.host = service.Host
+	api := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.(http.Flusher).Flush()
+		<-r.Context().Done()
+	}))
+	t.Cleanup(api.Close)
+	events := g.NewService(harness.ServiceSpec{Name: "Events", Upstream: api.URL})
+	c.host, c.streamHost, c.listener = service.Host, events.Host, events.NewApplication(registry.NewApplication{})
 	g.Stop()
 	for node := range c.nodes {
 		c.start(node)

@@ -19,6 +19,8 @@ func TestThreeNodes(t *testing.T) {
 	t.Run("admit exactly 100 of 1,000 parallel calls", c.admitExactlyTheLimit)
 	t.Run("all show the statistics, the refusals and who is near a limit", c.showTheSame)
 	t.Run("all refuse a revoked key within a second", c.revokeWithinASecond)
+	t.Run("all end the open calls of a suspended application", c.endOpenCalls)
+	t.Run("all hold a replacement to the usage of a deleted application", c.inheritUsage)
 	t.Run("lose no change and admit no revoked key through failures", c.surviveFailures)
 }
 
