@@ -2,6 +2,7 @@
 package oidc
 
 import (
+	"bytes"
 	"context"
 	"crypto/x509"
 	"encoding/json"
@@ -12,13 +13,14 @@ import (
 	"net/url"
 	"time"
 
+	"gatehouse/internal/charset"
 	"gatehouse/internal/peer"
 )
 
 const (
-	requestTimeout = 5 * time.Second
-	maxDocument    = 1 << 20
-	maxRedirects   = 3
+	requestTimeout  = 5 * time.Second
+	maxAnswerHeader = 64 << 10
+	maxRedirects    = 3
 )
 
 // NewClient makes a client for one provider. It trusts the system's CAs, and those in caPEM if that is not empty.
@@ -30,6 +32,7 @@ func NewClient(caPEM string) (*http.Client, error) {
 	}
 	transport := &http.Transport{
 		TLSClientConfig: secure, Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute, MaxIdleConnsPerHost: 16,
+		MaxResponseHeaderBytes: maxAnswerHeader,
 	}
 	return &http.Client{Transport: transport, Timeout: requestTimeout, CheckRedirect: func(next *http.Request, earlier []*http.Request) error {
 		if first := earlier[0].URL; len(earlier) > maxRedirects || next.URL.Scheme != first.Scheme || next.URL.Host != first.Host {
@@ -65,8 +68,30 @@ func doJSON(client *http.Client, request *http.Request, document any) error {
 	if response.StatusCode != http.StatusOK {
 		return fmt.Errorf("%s answered %d %s", address, response.StatusCode, http.StatusText(response.StatusCode))
 	}
-	if json.NewDecoder(io.LimitReader(response.Body, maxDocument)).Decode(document) != nil {
+	body, err := readDocument(response.Body)
+	if err != nil {
+		return fmt.Errorf("the answer of %s %w", address, err)
+	}
+	if json.NewDecoder(bytes.NewReader(body)).Decode(document) != nil {
 		return fmt.Errorf("%s did not answer with the expected JSON", address)
 	}
 	return nil
+}
+
+// readDocument gives UTF-8 within the limits. A provider's documents may be files that someone saved by hand.
+func readDocument(answer io.Reader) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(answer, maxDocument+1))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("was cut short: %w", err)
+	case len(body) > maxDocument:
+		return nil, fmt.Errorf("is longer than %d bytes", maxDocument)
+	}
+	text, err := charset.Decode(body)
+	if err != nil {
+		return nil, fmt.Errorf("cannot be read: %w", err)
+	}
+	body = []byte(text)
+	_, err = countValues(body)
+	return body, err
 }

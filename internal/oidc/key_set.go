@@ -58,7 +58,7 @@ func fetchKeys(ctx context.Context, client *http.Client, discovery Discovery, se
 	}
 	var parts []string
 	for _, raw := range document.Keys {
-		if key, ok := signingKey(raw); ok {
+		if key, ok := signingKey(raw); ok && len(set.byID[key.KeyID]) < maxKeysPerID {
 			set.byID[key.KeyID] = append(set.byID[key.KeyID], key)
 			parts = append(parts, string(raw))
 		}
@@ -91,7 +91,7 @@ func signingKey(raw json.RawMessage) (key jose.JSONWebKey, ok bool) {
 	}
 	switch public := key.Key.(type) {
 	case *rsa.PublicKey:
-		return key, public.N.BitLen() >= minRSABits
+		return key, public.N.BitLen() >= minRSABits && public.N.BitLen() <= maxRSABits
 	case *ecdsa.PublicKey, ed25519.PublicKey:
 		return key, true
 	default:

@@ -38,8 +38,8 @@ type cacheKey struct {
 func NewProviders(now func() time.Time, log *slog.Logger) *Providers {
 	return &Providers{now: now, log: log, known: map[model.OIDC]weak.Pointer[provider]{}, tokens: otter.Must(&otter.Options[cacheKey, *Token]{
 		MaximumWeight: maxCachedBytes,
-		// The decoded claims take about three times the room of the token.
-		Weigher: func(key cacheKey, _ *Token) uint32 { return uint32(4*len(key.token) + 256) },
+		// Decoded claims take the room of their text again, and of a map or a slot for each value.
+		Weigher: func(key cacheKey, token *Token) uint32 { return uint32(2*len(key.token) + 128*token.values + 256) },
 	})}
 }
 

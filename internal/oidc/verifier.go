@@ -36,6 +36,8 @@ type Token struct {
 	ExpiresAt time.Time
 	// keys is the fingerprint of the set that verified it.
 	keys string
+	// values counts the names and values in Claims, for the cache to weigh it by.
+	values int
 }
 
 // Rejection says which check a token failed.
@@ -82,12 +84,16 @@ func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, *Rejection) 
 	if rejection != nil {
 		return nil, rejection
 	}
+	values, err := countValues(payload.json)
+	if err != nil {
+		return nil, reject("the token's payload %v", err)
+	}
 	claims, err := parseClaims(payload.json)
 	if err != nil {
 		return nil, reject("the token's payload is not a JSON object")
 	}
 	// A clone, or the cache would keep the whole request that the token is part of.
-	token := &Token{Raw: strings.Clone(raw), ClientID: v.clientID(claims), Claims: claims, keys: set.fingerprint}
+	token := &Token{Raw: strings.Clone(raw), ClientID: v.clientID(claims), Claims: claims, keys: set.fingerprint, values: values}
 	token.ExpiresAt, _ = claims.time("exp")
 	if rejection := v.checkClaims(token, payload.headerType, set, v.provider.now()); rejection != nil {
 		rejection.ClientID = token.ClientID
@@ -105,6 +111,9 @@ type signedPayload struct {
 
 func (v *Verifier) checkSignature(ctx context.Context, raw string) (signedPayload, *keySet, *Rejection) {
 	var payload signedPayload
+	if header, _, _ := strings.Cut(raw, "."); len(raw) > maxToken || len(header) > maxTokenHeader {
+		return payload, nil, reject("the token is longer than %d bytes, or its header than %d", maxToken, maxTokenHeader)
+	}
 	signed, err := jose.ParseSignedCompact(raw, algorithms())
 	if unexpected, ok := errors.AsType[*jose.ErrUnexpectedSignatureAlgorithm](err); ok {
 		return payload, nil, reject("the algorithm %s is not accepted: a token must be signed with the provider's private key", quoted(string(unexpected.Got)))
