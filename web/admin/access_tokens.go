@@ -60,14 +60,14 @@ func (p *portal) readAccessToken(form *page.Form) (model.AccessTokenSettings, er
 		}
 	}
 	if form.Text("expires_at") == views.NeverExpires {
-		return settings, nil
+		return settings, form.Err()
 	}
 	days := form.Int("expires_at")
 	if days < 1 || days > maxTokenDays {
 		return settings, model.NewInvalid("expires_at", "must be from 1 to %d days away", maxTokenDays)
 	}
 	settings.ExpiresAt = new(p.Now().UTC().AddDate(0, 0, int(days)))
-	return settings, nil
+	return settings, form.Err()
 }
 
 func (p *portal) deleteAccessTokenForm(c echo.Context) error {

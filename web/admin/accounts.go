@@ -45,8 +45,11 @@ func newAccountForm(c echo.Context) error { return page.Render(c, views.NewAccou
 
 func (p *portal) createAccount(c echo.Context) error {
 	form := page.ReadForm(c)
-	account, err := p.Registry.CreateAccount(c.Request().Context(),
-		registry.NewAccount{OrgName: form.Text("org_name"), User: readNewUser(form), DefaultPlans: form.Bool("default_plans")})
+	input := registry.NewAccount{OrgName: form.Text("org_name"), User: readNewUser(form), DefaultPlans: form.Bool("default_plans")}
+	if err := form.Err(); err != nil {
+		return page.Reject(c, err, newAccountForm)
+	}
+	account, err := p.Registry.CreateAccount(c.Request().Context(), input)
 	if err != nil {
 		return page.Reject(c, err, newAccountForm)
 	}

@@ -27,23 +27,27 @@ func (p *portal) updateServiceSettings(c echo.Context) error {
 		return err
 	}
 	wanted := service.ServiceSettings
-	wanted.ShowKeysOnce = form.Bool("show_keys_once")
+	if readServiceSettings(form, &wanted); form.Err() != nil {
+		return page.Reject(c, form.Err(), p.serviceSettingsForm)
+	}
 	if service.KeepsKeys() && !wanted.KeepsKeys() && applications > 0 && !form.Bool(views.DiscardKeysField) {
 		return page.Render(c, views.DiscardKeys(service, applications, c.Request().PostForm))
 	}
-	_, err = p.Registry.UpdateService(c.Request().Context(), service.ID, func(s *model.ServiceSettings) {
-		readAuthMode(form, s)
-		s.MandatoryAppKey = form.Bool("mandatory_app_key")
-		s.ReferrerFiltersRequired = form.Bool("referrer_filters_required")
-		s.ShowKeysOnce = wanted.ShowKeysOnce
-		s.BuyersManageApps = form.Bool("buyers_manage_apps")
-		s.BuyersManageKeys = form.Bool("buyers_manage_keys")
-		s.BuyerKeyRegenerateEnabled = form.Bool("buyer_key_regenerate_enabled")
-	})
+	_, err = p.Registry.UpdateService(c.Request().Context(), service.ID, func(s *model.ServiceSettings) { readServiceSettings(form, s) })
 	if err != nil {
 		return page.Reject(c, err, p.serviceSettingsForm)
 	}
 	return page.Done(c, serviceAt(c).Settings(), "Settings saved.")
+}
+
+func readServiceSettings(form *page.Form, s *model.ServiceSettings) {
+	readAuthMode(form, s)
+	s.MandatoryAppKey = form.Bool("mandatory_app_key")
+	s.ReferrerFiltersRequired = form.Bool("referrer_filters_required")
+	s.ShowKeysOnce = form.Bool("show_keys_once")
+	s.BuyersManageApps = form.Bool("buyers_manage_apps")
+	s.BuyersManageKeys = form.Bool("buyers_manage_keys")
+	s.BuyerKeyRegenerateEnabled = form.Bool("buyer_key_regenerate_enabled")
 }
 
 // readAuthMode leaves the mode alone if the form had it locked, and the flows unless they are in use.

@@ -6,16 +6,12 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
-	"errors"
 	"net/http"
-	"strings"
 
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/views/ui"
 )
-
-const maxFormBytes = 1 << 20
 
 // guardForm reads a form's body, and lets it through only if it was sent by one of this site's own pages.
 func guardForm(next echo.HandlerFunc) echo.HandlerFunc {
@@ -37,22 +33,6 @@ func guardForm(next echo.HandlerFunc) echo.HandlerFunc {
 		}
 		return next(c)
 	}
-}
-
-func parseForm(c echo.Context) error {
-	r := c.Request()
-	r.Body = http.MaxBytesReader(c.Response().Writer, r.Body, maxFormBytes)
-	err := r.ParseForm()
-	if err == nil && strings.HasPrefix(r.Header.Get(echo.HeaderContentType), echo.MIMEMultipartForm) {
-		err = r.ParseMultipartForm(maxFormBytes)
-	}
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return echo.NewHTTPError(http.StatusRequestEntityTooLarge, "A form can hold at most 1 MiB.")
-	}
-	if err != nil {
-		return echo.NewHTTPError(http.StatusBadRequest, "The form could not be read.")
-	}
-	return nil
 }
 
 // csrfToken is bound to the session or, before sign-in, to a cookie made for the purpose.

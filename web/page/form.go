@@ -39,9 +39,18 @@ func (f *Form) Required(name string) string {
 func (f *Form) Has(name string) bool { return f.typed.Has(name) }
 
 // Bool tells whether a checkbox is ticked.
-func (f *Form) Bool(name string) bool { return f.Text(name) == "true" }
+func (f *Form) Bool(name string) bool {
+	if f.Text(name) == "" {
+		return false
+	}
+	ticked, err := model.ParseBool(f.Text(name))
+	if err != nil {
+		f.invalid.Add(name, "%v", err)
+	}
+	return ticked
+}
 
-// ID is the entity chosen in a select, or zero.
+// ID is the entity chosen in a select, or zero if none is.
 func (f *Form) ID(name string) model.ID { return optionalID(f.Text(name)) }
 
 // Int is a whole number, which may be written with its thousands grouped.
