@@ -35,13 +35,14 @@ type signUpInput struct {
 	PlanID  model.ID `wire:"application_plan_id"`
 }
 
-type stateQuery struct {
-	State string `wire:"state"`
+// accountQuery also takes the one state of 3scale's that no account here is ever in.
+type accountQuery struct {
+	State model.AccountState `wire:"state" oneof:"created pending approved rejected suspended scheduled_for_deletion"`
 }
 
 type accountSearch struct {
 	Username string   `wire:"username"`
-	UserID   model.ID `wire:"user_id"`
+	UserID   model.ID `wire:"user_id,search"`
 	Email    string   `wire:"email"`
 }
 
@@ -71,8 +72,7 @@ func signUp(c *call) (account, error) {
 }
 
 func listAccounts(c *call) (list[account], error) {
-	state := model.AccountState(fill(c, stateQuery{}).State)
-	page, err := c.Registry.Accounts(c.ctx, registry.AccountFilter{State: state, Paging: c.paging()})
+	page, err := c.Registry.Accounts(c.ctx, registry.AccountFilter{State: fill(c, accountQuery{}).State, Paging: c.paging()})
 	return pageOf(c.presentAccount, page, err)
 }
 

@@ -24,7 +24,6 @@ func TestProviderAccountsAndUsers(t *testing.T) {
 	c.do(200, "PUT /accounts/{a}.json", `{"org_name":"Acme Ltd","monthly_billing_enabled":false}`).
 		has("Acme Ltd", `"monthly_billing_enabled":false`, `"monthly_charging_enabled":true`)
 
-	const user = "/accounts/{a}/users/{u}"
 	c.do(201, "POST /accounts/{a}/users.json", `{"username":"second","email":"second@acme.test"}`).keep("u", "user.id").has(`"state":"pending"`, `"role":"member"`)
 	c.do(422, "PUT "+user+"/suspend.json", "").has(`{"error":{`, `"from":"pending"`, `"event":"suspend"`, `"object":`)
 	c.do(422, "PUT "+user+"/suspend.xml", "").has("<error><from>pending</from>")
@@ -101,6 +100,6 @@ func TestKeysFiltersAndClients(t *testing.T) {
 	c.do(201, "POST "+applications+".json", "plan_id={p}&application_id=client&application_key=secret").keep("app", "application.id").
 		has(`"client_id":"client"`, `"client_secret":"secret"`, `"redirect_url":null`, `"standard_flow_enabled":true`)
 	c.do(200, "DELETE "+app+"/keys/secret.json", "")
-	c.do(200, "PUT "+app+".json", "redirect_url=https://app.example.test/cb&application_id=other").
+	c.do(200, "PUT "+app+".json", "redirect_url=https://app.example.test/cb&application_id=client").
 		has(`"client_secret":null`, `"client_id":"client"`, "https://app.example.test/cb")
 }

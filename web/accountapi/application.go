@@ -52,9 +52,13 @@ type oidcMode struct {
 	Flows        flowFields `wire:"oidc_configuration"`
 }
 
+func isEnabled(app model.Application) bool {
+	return app.State == model.ApplicationLive && !app.Account.State.StopsTraffic()
+}
+
 func (c *call) presentApplication(app model.Application, err error) (application, error) {
 	answer := application{
-		ID: app.ID, State: app.State, Enabled: app.State == model.ApplicationLive && !app.Account.State.StopsTraffic(),
+		ID: app.ID, State: app.State, Enabled: isEnabled(app),
 		ServiceID: app.ServiceID, ServiceName: app.Service.Name, PlanID: app.PlanID, PlanName: app.Plan.Name,
 		AccountID: app.AccountID, UserAccountID: app.AccountID, OrgName: app.Account.OrgName,
 		Name: app.Name, Description: app.Description, FirstTrafficAt: app.FirstTrafficAt, FirstDailyTrafficAt: app.FirstDailyTrafficAt,

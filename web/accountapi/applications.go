@@ -31,16 +31,17 @@ type appCredentials struct {
 }
 
 type applicationQuery struct {
-	ServiceID     model.ID  `wire:"service_id"`
-	PlanID        model.ID  `wire:"plan_id"`
-	ActiveSince   time.Time `wire:"active_since"`
-	InactiveSince time.Time `wire:"inactive_since"`
+	State         model.ApplicationState `wire:"state" oneof:"pending live suspended"`
+	ServiceID     model.ID               `wire:"service_id"`
+	PlanID        model.ID               `wire:"plan_id"`
+	ActiveSince   time.Time              `wire:"active_since"`
+	InactiveSince time.Time              `wire:"inactive_since"`
 }
 
 type applicationSearch struct {
 	UserKey   string   `wire:"user_key"`
 	AppID     string   `wire:"app_id"`
-	ID        model.ID `wire:"application_id"`
+	ID        model.ID `wire:"application_id,search"`
 	ServiceID model.ID `wire:"service_id"`
 }
 
@@ -52,7 +53,7 @@ func (c *call) applications(filter registry.ApplicationFilter) (list[application
 func listApplications(c *call) (list[application], error) {
 	query := fill(c, applicationQuery{})
 	return c.applications(registry.ApplicationFilter{
-		AccountID: c.account.ID, ServiceID: query.ServiceID, PlanID: query.PlanID, State: model.ApplicationState(fill(c, stateQuery{}).State),
+		AccountID: c.account.ID, ServiceID: query.ServiceID, PlanID: query.PlanID, State: query.State,
 		ActiveSince: query.ActiveSince, InactiveSince: query.InactiveSince, Paging: c.paging(),
 	})
 }
@@ -80,6 +81,9 @@ func createApplication(c *call) (application, error) {
 		UserKey: fill(c, userKey{}).Value, AppID: credentials.AppID, AppKeys: credentials.Keys,
 	}
 	fill(c, applicationFieldsOf(&input.ApplicationSettings))
+	if err := c.checkFirstCredentials(input.PlanID); err != nil {
+		return application{}, err
+	}
 	answer, err := c.presentApplication(c.Registry.CreateApplication(c.ctx, input))
 	c.discloses.keysOf = nil // the entry for the creation already names who has the first keys
 	return answer, err
@@ -88,6 +92,9 @@ func createApplication(c *call) (application, error) {
 func readApplication(c *call) (application, error) { return c.presentApplication(c.application, nil) }
 
 func updateApplication(c *call) (application, error) {
+	if err := c.checkNewUserKey(); err != nil {
+		return application{}, err
+	}
 	return c.presentApplication(c.Registry.UpdateApplication(c.ctx, c.application.ID, fill(c, userKey{}).Value, editing(c, applicationFieldsOf)))
 }
 

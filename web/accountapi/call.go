@@ -3,6 +3,7 @@ package accountapi
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"path"
@@ -34,9 +35,10 @@ type call struct {
 	suffix string
 	format format
 	params params.Value
-	// jsonBody is kept for policies, whose configurations need their JSON types.
-	jsonBody string
+	// bodyNames are the parameters that came in the body.
+	bodyNames []string
 	named
+	readOnly  readOnly
 	discloses disclosure
 }
 
@@ -71,6 +73,8 @@ func (c *call) prepare() error {
 		return failure{http.StatusNotAcceptable, "This format is not supported: end the path in .json"}
 	case c.route.jsonOnly && c.format != asJSON:
 		return failure{http.StatusNotAcceptable, "This call answers in JSON only: end the path in .json"}
+	case errors.Is(unreadable, params.ErrUnsupported):
+		return failure{http.StatusUnsupportedMediaType, unreadable.Error()}
 	case unreadable != nil:
 		return badRequest("%v", unreadable)
 	}
@@ -78,24 +82,29 @@ func (c *call) prepare() error {
 	if err := c.findNamed(); err != nil {
 		return err
 	}
-	for _, name := range c.route.wrappers {
-		if wrapper := c.params.Get(name); wrapper.Kind == params.Map {
-			c.params.Merge(wrapper)
+	if err := c.unwrap(); err != nil {
+		return err
+	}
+	if c.route.keeps != nil {
+		if c.readOnly, err = c.route.keeps(c); err != nil {
+			return err
 		}
+	}
+	if err := c.checkUnderstood(); err != nil {
+		return err
 	}
 	return c.checkParams()
 }
 
-// readParams merges the body and the query, which wins. Whichever can be read is kept, since it may hold the credential.
+// readParams merges the body and the query. Whichever can be read is kept, since it may hold the credential.
 func (c *call) readParams() error {
 	request := c.echo.Request()
 	query, queryErr := params.Parse(request.URL.RawQuery)
-	var err error
-	if params.MediaType(request) != params.JSONType {
-		c.params, err = params.ParseBody(request)
-	} else if c.jsonBody, err = params.ReadBody(request); err == nil {
-		c.params, err = params.ParseJSON(c.jsonBody)
+	body, err := params.ParseBody(request)
+	for _, sent := range body.Children {
+		c.bodyNames = append(c.bodyNames, sent.Name)
 	}
+	c.params = body
 	c.params.Merge(query)
 	return cmp.Or(queryErr, err)
 }

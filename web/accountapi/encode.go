@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"gatehouse/internal/model"
 )
@@ -52,7 +53,7 @@ func jsonValue(v reflect.Value) any {
 	case model.Period:
 		return value.String()
 	case json.RawMessage:
-		return value
+		return wellEncoded(value)
 	}
 	switch v.Kind() {
 	case reflect.Struct:
@@ -75,6 +76,21 @@ func jsonValue(v reflect.Value) any {
 		}
 	}
 	return v.Interface()
+}
+
+// wellEncoded mends the stray bytes and halves of surrogate pairs that an earlier version may have stored in a policy.
+// A gateway that met one would refuse the whole download.
+func wellEncoded(stored json.RawMessage) any {
+	if utf8.Valid(stored) && !bytes.Contains(stored, []byte(`\ud`)) && !bytes.Contains(stored, []byte(`\uD`)) {
+		return stored
+	}
+	decoder := json.NewDecoder(bytes.NewReader(stored))
+	decoder.UseNumber()
+	var decoded any
+	if decoder.Decode(&decoded) != nil {
+		return stored // for the encoder to report
+	}
+	return decoded
 }
 
 type xmlWriter struct{ bytes.Buffer }

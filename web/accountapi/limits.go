@@ -19,17 +19,14 @@ func (limit) envelope() envelope { return both("limit", "limits") }
 
 type limitFields struct {
 	Period *model.Period `wire:"period"`
-	Value  *int64        `wire:"value"`
+	Value  *int64        `wire:"value,needed"`
 }
 
-func (c *call) editLimit(s *model.LimitSettings) {
-	fill(c, limitFields{&s.Period, &s.Value})
-	s.Value = max(s.Value, 0)
-}
+func limitFieldsOf(s *model.LimitSettings) limitFields { return limitFields{&s.Period, &s.Value} }
 
 func (c *call) presentLimit(l model.Limit, err error) (limit, error) {
 	self := fmt.Sprintf("/application_plans/%s/metrics/%s/limits/%s", l.PlanID, l.MetricID, l.ID)
-	return limit{l.ID, l.MetricID, l.PlanID, limitFields{&l.Period, &l.Value}, c.history(l.CreatedAt, l.UpdatedAt, self)}, err
+	return limit{l.ID, l.MetricID, l.PlanID, limitFieldsOf(&l.LimitSettings), c.history(l.CreatedAt, l.UpdatedAt, self)}, err
 }
 
 func listLimits(c *call) (list[limit], error) {
@@ -39,14 +36,14 @@ func listLimits(c *call) (list[limit], error) {
 
 func createLimit(c *call) (limit, error) {
 	var settings model.LimitSettings
-	c.editLimit(&settings)
+	fill(c, limitFieldsOf(&settings))
 	return c.presentLimit(c.Registry.CreateLimit(c.ctx, c.plan.ID, c.metric.ID, settings))
 }
 
 func readLimit(c *call) (limit, error) { return c.presentLimit(c.limit, nil) }
 
 func updateLimit(c *call) (limit, error) {
-	return c.presentLimit(c.Registry.UpdateLimit(c.ctx, c.plan.ID, c.limit.ID, c.editLimit))
+	return c.presentLimit(c.Registry.UpdateLimit(c.ctx, c.plan.ID, c.limit.ID, editing(c, limitFieldsOf)))
 }
 
 func deleteLimit(c *call) error { return c.Registry.DeleteLimit(c.ctx, c.plan.ID, c.limit.ID) }

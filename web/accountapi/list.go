@@ -7,7 +7,7 @@ import (
 	"gatehouse/internal/model"
 )
 
-const maxPerPage = 500
+const defaultPerPage = 500
 
 // collection is a list, whatever its items.
 type collection interface {
@@ -58,8 +58,8 @@ func pageOf[M any, T resource](present presenter[M, T], page model.Page[M], err 
 }
 
 type pageQuery struct {
-	Page    int `wire:"page,lenient"`
-	PerPage int `wire:"per_page,lenient"`
+	Page    int `wire:"page" min:"1"`
+	PerPage int `wire:"per_page" min:"1" max:"500"`
 }
 
 // paging is the page that was asked for, or the whole list where the route takes no pageQuery.
@@ -67,9 +67,6 @@ func (c *call) paging() model.Paging {
 	if !slices.Contains(c.route.takes, reflect.TypeFor[pageQuery]()) {
 		return model.Paging{}
 	}
-	query := fill(c, pageQuery{})
-	if query.PerPage < 1 || query.PerPage > maxPerPage {
-		query.PerPage = maxPerPage
-	}
-	return model.Paging{Number: max(query.Page, 1), Size: query.PerPage}
+	query := fill(c, pageQuery{Page: 1, PerPage: defaultPerPage})
+	return model.Paging{Number: query.Page, Size: query.PerPage}
 }

@@ -19,7 +19,7 @@ type ruleFields struct {
 	Pattern    *string   `wire:"pattern"`
 	HTTPMethod *string   `wire:"http_method"`
 	Delta      *int64    `wire:"delta"`
-	Position   *int      `wire:"position"`
+	Position   *int      `wire:"position" min:"1"`
 	Last       *bool     `wire:"last"`
 }
 

@@ -73,19 +73,18 @@ func (s components) operation(r route, inPath []object) object {
 			"400":                           object{"description": "The request cannot be read, or lacks a required parameter"},
 			"403":                           object{"description": "The credential does not allow it, or a rule refuses the deletion"},
 			"404":                           object{"description": "An ID is unknown"},
+			"415":                           object{"description": "The body's type, charset or compression is not one that is read"},
 			"422":                           object{"description": "A value or a change of state is invalid"},
 		},
 	}
 	parameters, properties := append([]object{}, inPath...), object{}
 	var required []string
-	for _, taken := range r.takes {
-		for _, f := range declaredFields(taken) {
-			schema := s.schema(f.declared.Type)
-			if !r.writes() {
-				parameters = append(parameters, object{"name": f.name, "in": "query", "required": f.is("required"), "schema": schema})
-			} else if properties[f.name] = schema; f.is("required") {
-				required = append(required, f.name)
-			}
+	for _, f := range r.fields() {
+		schema := s.parameter(f)
+		if !r.writes() {
+			parameters = append(parameters, object{"name": f.name, "in": "query", "required": f.is("required"), "schema": schema})
+		} else if properties[f.name] = schema; f.is("required") || f.is("needed") && r.creates() {
+			required = append(required, f.name)
 		}
 	}
 	if operation["parameters"] = parameters; len(properties) > 0 {

@@ -60,6 +60,20 @@ func (s components) schema(t reflect.Type) object {
 	}
 }
 
+// parameter is a field's schema with the bounds in its tags.
+func (s components) parameter(f field) object {
+	schema := s.schema(f.declared.Type)
+	if allowed := f.allowed(); len(allowed) > 0 {
+		schema["enum"] = allowed
+	}
+	for tag, keyword := range map[string]string{"min": "minimum", "max": "maximum"} {
+		if bound, ok := f.bound(tag); ok {
+			schema[keyword] = bound
+		}
+	}
+	return schema
+}
+
 func (s components) reference(t reflect.Type) object {
 	name := strings.ToUpper(t.Name()[:1]) + t.Name()[1:]
 	if s[name] == nil {

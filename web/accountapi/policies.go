@@ -26,7 +26,7 @@ func (policy) envelope() envelope { return both("policy", "") }
 
 // chainInput is an array of policies, or a string that holds one as JSON.
 type chainInput struct {
-	Policies json.RawMessage `wire:"policies_config,required" json:"policies_config"`
+	Policies json.RawMessage `wire:"policies_config,required"`
 }
 
 func policiesOf(c model.Chain) []policy {
@@ -47,11 +47,7 @@ func readPolicies(c *call) (chain, error) {
 }
 
 func updatePolicies(c *call) (chain, error) {
-	sent, err := c.sentChainJSON()
-	if err != nil {
-		return chain{}, err
-	}
-	policies, err := parseChain(sent)
+	policies, err := parseChain(c.params.Get(model.PoliciesField))
 	if err != nil {
 		return chain{}, err
 	}
@@ -61,27 +57,39 @@ func updatePolicies(c *call) (chain, error) {
 	}))
 }
 
-func (c *call) sentChainJSON() ([]byte, error) {
-	sent := c.params.Get(model.PoliciesField)
-	if sent.Kind == params.Text {
-		return []byte(sent.Text), nil
+// chainJSON gives the chain as JSON within the limits on a body, whether it came as that, as a text or as form fields.
+func chainJSON(sent params.Value) ([]byte, error) {
+	text := sent.JSON
+	switch {
+	case sent.Kind == params.Text:
+		text = sent.Text
+	case text == "":
+		encoded, err := json.Marshal(sent)
+		if err != nil {
+			return nil, err
+		}
+		text = string(encoded)
 	}
-	var body chainInput
-	if json.Unmarshal([]byte(c.jsonBody), &body) == nil && body.Policies != nil {
-		return body.Policies, nil
+	if len(text) > maxChainBytes {
+		return nil, model.NewInvalid(model.PoliciesField, "is too long (maximum is %d bytes)", maxChainBytes)
 	}
-	return json.Marshal(sent)
+	tree, err := params.ParseJSONValue(text)
+	if err != nil {
+		return nil, model.NewInvalid(model.PoliciesField, "%v", err)
+	}
+	return []byte(tree.JSON), nil
 }
 
-func parseChain(sent []byte) (model.Chain, error) {
-	if len(sent) > maxChainBytes {
-		return nil, model.NewInvalid(model.PoliciesField, "is too long (maximum is %d bytes)", maxChainBytes)
+func parseChain(value params.Value) (model.Chain, error) {
+	sent, err := chainJSON(value)
+	if err != nil {
+		return nil, err
 	}
 	var entries []struct {
 		Name, Version string
 		Configuration json.RawMessage
 		// Enabled is a string where the chain came as form fields.
-		Enabled any
+		Enabled json.RawMessage
 	}
 	if json.Unmarshal(sent, &entries) != nil || entries == nil {
 		return nil, model.NewInvalid(model.PoliciesField, "must be a JSON array of objects with a name, a version and a configuration")
@@ -92,10 +100,10 @@ func parseChain(sent []byte) (model.Chain, error) {
 			return nil, model.NewInvalid(model.PoliciesField, "needs a name, a version and a configuration in policy %d", i+1)
 		}
 		p := model.Policy{Name: entry.Name, Version: entry.Version, Configuration: entry.Configuration}
-		switch entry.Enabled {
-		case nil, true, "true":
+		switch string(entry.Enabled) {
+		case "", `true`, `"true"`:
 			p.Enabled = true
-		case false, "false":
+		case `false`, `"false"`:
 		default:
 			return nil, model.NewInvalid(model.PoliciesField, "needs true or false as enabled in policy %d", i+1)
 		}

@@ -3,6 +3,7 @@ package accountapi
 import (
 	"net/http"
 	"reflect"
+	"slices"
 
 	"gatehouse/internal/model"
 )
@@ -17,6 +18,8 @@ type route struct {
 	// takes are the structs that the parameters must fit. They may also be sent inside one of the wrappers.
 	takes    []reflect.Type
 	wrappers []string
+	// keeps, if set, describes what an update cannot change.
+	keeps func(*call) (readOnly, error)
 	// gives is a zero answer, or nil if there is no body.
 	gives  any
 	handle func(*call) (any, error)
@@ -55,6 +58,11 @@ func remove(path, summary string, handle func(*call) error) route {
 	return newRoute(path, summary, func(c *call) (any, error) { return nil, handle(c) }, nil, http.MethodDelete)
 }
 
+func (r route) keeping(keeps func(*call) (readOnly, error)) route {
+	r.keeps = keeps
+	return r
+}
+
 func wrapped(names []string, routes ...route) []route {
 	for i := range routes {
 		routes[i].wrappers = names
@@ -71,8 +79,20 @@ func jsonOnly(scope model.Scope, routes ...route) []route {
 
 func (r route) writes() bool { return r.methods[0] != http.MethodGet }
 
+func (r route) creates() bool { return r.methods[0] == http.MethodPost }
+
+func (r route) updates() bool { return slices.Contains(r.methods, http.MethodPatch) }
+
+// fields are the parameters that the route takes.
+func (r route) fields() (fields []field) {
+	for _, taken := range r.takes {
+		fields = append(fields, declaredFields(taken)...)
+	}
+	return fields
+}
+
 func (r route) successStatus() int {
-	if r.methods[0] == http.MethodPost {
+	if r.creates() {
 		return http.StatusCreated
 	}
 	return http.StatusOK

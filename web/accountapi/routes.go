@@ -28,12 +28,12 @@ func serviceRoutes() []route {
 			get(prefix+"/services", "List services", listServices, pageQuery{}),
 			post(prefix+"/services", "Create a service", createService, serviceFields{}, systemName{}, stateEvent{}),
 			get(servicePath, "Read a service", readService),
-			update(servicePath, "Change a service", updateService, serviceFields{}, stateEvent{}),
+			update(servicePath, "Change a service", updateService, serviceFields{}, stateEvent{}).keeping(serviceReadOnly),
 			remove(servicePath, "Delete a service with its plans and applications", deleteService),
 		),
 		wrapped([]string{"proxy"},
 			get(proxyPath, "Read the draft integration settings", readProxy),
-			update(proxyPath, "Change the integration settings and deploy to staging", updateProxy, proxyFields{}, issuerFields{}),
+			update(proxyPath, "Change the integration settings and deploy to staging", updateProxy, proxyFields{}, issuerFields{}).keeping(proxyReadOnly),
 			post(proxyPath+"/deploy", "Deploy the draft to staging", deployProxy),
 		),
 		wrapped([]string{"oidc_configuration"},
@@ -73,12 +73,12 @@ func metricRoutes() []route {
 		get(servicePath+"/metrics", "List metrics and methods", listMetrics),
 		post(servicePath+"/metrics", "Create a metric", createMetric, metricFields{}, systemName{}),
 		get(metric, "Read a metric", readMetric),
-		update(metric, "Change a metric", updateMetric, metricFields{}),
+		update(metric, "Change a metric", updateMetric, metricFields{}).keeping(metricReadOnly),
 		remove(metric, "Delete a metric with its limits and mapping rules", deleteMetric),
 		get(metric+"/methods", "List methods", listMethods),
 		post(metric+"/methods", "Create a method of hits", createMethod, metricFields{}, systemName{}),
 		get(method, "Read a method", asMethod(readMetric)),
-		update(method, "Change a method", asMethod(updateMetric), metricFields{}),
+		update(method, "Change a method", asMethod(updateMetric), metricFields{}).keeping(metricReadOnly),
 		remove(method, "Delete a method with its limits and mapping rules", deleteMetric),
 	)
 }
@@ -94,7 +94,7 @@ func planRoutes() []route {
 			get(servicePath+"/application_plans", "List a service's plans", listPlans),
 			post(servicePath+"/application_plans", "Create a plan", createPlan, planFields{}, systemName{}, stateEvent{}),
 			get(plan, "Read a plan", readPlan),
-			update(plan, "Change a plan", updatePlan, planFields{}, stateEvent{}),
+			update(plan, "Change a plan", updatePlan, planFields{}, stateEvent{}).keeping(planReadOnly),
 			remove(plan, "Delete a plan", deletePlan),
 			action(plan+"/default", "Make a plan its service's default", makePlanDefault),
 		),
@@ -103,7 +103,7 @@ func planRoutes() []route {
 			get(limits, "List a plan's limits on one metric", listLimits),
 			post(limits, "Create a limit", createLimit, limitFields{}),
 			get(limits+"/:limit_id", "Read a limit", readLimit),
-			update(limits+"/:limit_id", "Change a limit", updateLimit, limitFields{}),
+			update(limits+"/:limit_id", "Change a limit", updateLimit, limitFields{}).keeping(limitReadOnly),
 			remove(limits+"/:limit_id", "Delete a limit", deleteLimit),
 		),
 	)
@@ -111,41 +111,42 @@ func planRoutes() []route {
 
 func accountRoutes() []route {
 	const user = accountPath + "/users/:user_id"
-	return []route{
+	return slices.Concat(wrapped([]string{"account"},
 		get(prefix+"/provider", "Read the provider's own account", readProvider),
-		update(prefix+"/provider", "Change the provider's own account", updateProvider, providerFields{}),
+		update(prefix+"/provider", "Change the provider's own account", updateProvider, providerFields{}).keeping(providerReadOnly),
 		post(prefix+"/signup", "Create an account with its admin and first applications", signUp, signUpInput{}, userFields{}, password{}),
-		get(prefix+"/accounts", "List accounts", listAccounts, stateQuery{}, pageQuery{}),
+		get(prefix+"/accounts", "List accounts", listAccounts, accountQuery{}, pageQuery{}),
 		get(prefix+"/accounts/find", "Find the account of a user", findAccount, accountSearch{}),
 		get(accountPath, "Read an account", readAccount),
-		update(accountPath, "Change an account", updateAccount, accountFields{}),
+		update(accountPath, "Change an account", updateAccount, accountFields{}).keeping(accountReadOnly),
 		remove(accountPath, "Delete an account with its users and applications", deleteAccount),
 		action(accountPath+"/approve", "Approve an account", moveAccount(model.Approve)),
 		action(accountPath+"/reject", "Reject an account, which stops its traffic", moveAccount(model.Reject)),
 		action(accountPath+"/make_pending", "Make an account pending", moveAccount(model.MakePending)),
+	), wrapped([]string{"user"},
 		get(accountPath+"/users", "List an account's users", listUsers, userQuery{}),
-		post(accountPath+"/users", "Create a pending member", createUser, userFields{}, password{}),
+		post(accountPath+"/users", "Create a pending user", createUser, userFields{}, password{}, roleChoice{}),
 		get(user, "Read a user", readUser),
-		update(user, "Change a user", updateUser, userFields{}, password{}),
+		update(user, "Change a user", updateUser, userFields{}, newPassword{}).keeping(userReadOnly),
 		remove(user, "Delete a user", deleteUser),
 		action(user+"/activate", "Activate a user", moveUser(model.Activate)),
 		action(user+"/suspend", "Suspend a user", moveUser(model.Suspend)),
 		action(user+"/unsuspend", "End a user's suspension", moveUser(model.Unsuspend)),
 		action(user+"/admin", "Make a user an admin", giveRole(model.RoleAdmin)),
 		action(user+"/member", "Make a user a member", giveRole(model.RoleMember)),
-	}
+	))
 }
 
 func applicationRoutes() []route {
 	const app = applicationPath
-	return []route{
-		get(prefix+"/applications", "List applications", listApplications, applicationQuery{}, stateQuery{}, pageQuery{}),
+	return wrapped([]string{"application", "credential"},
+		get(prefix+"/applications", "List applications", listApplications, applicationQuery{}, pageQuery{}),
 		get(prefix+"/applications/find", "Find an application", findApplication, applicationSearch{}),
-		get(accountPath+"/applications", "List an account's applications", listApplications, stateQuery{}),
+		get(accountPath+"/applications", "List an account's applications", listApplications, applicationQuery{}),
 		get(accountPath+"/applications/find", "Find an application of an account", findApplication, applicationSearch{}),
 		post(accountPath+"/applications", "Create an application", createApplication, planChoice{}, applicationFields{}, userKey{}, appCredentials{}),
 		get(app, "Read an application", readApplication),
-		update(app, "Change an application or replace its user key", updateApplication, applicationFields{}, userKey{}),
+		update(app, "Change an application or replace its user key", updateApplication, applicationFields{}, userKey{}).keeping(applicationReadOnly),
 		remove(app, "Delete an application", deleteApplication),
 		action(app+"/accept", "Accept a pending application", moveApplication(model.Accept)),
 		action(app+"/suspend", "Suspend an application", moveApplication(model.Suspend)),
@@ -155,11 +156,11 @@ func applicationRoutes() []route {
 		post(app+"/keys", "Add a chosen or generated key", createKey, keyInput{}),
 		remove(app+"/keys/:key", "Delete a key by its value", deleteKey),
 		get(app+"/credentials", "List an application's keys of any kind, with label, expiry and last use", listManagedKeys),
-		update(app+"/credentials/:key_id", "Change a key's label or expiry", updateManagedKey, keyFields{}),
+		update(app+"/credentials/:key_id", "Change a key's label or expiry", updateManagedKey, keyFields{}).keeping(keyReadOnly),
 		post(app+"/credentials/:key_id/rotate", "Replace a key after a grace period, given in seconds", rotateKey, rotation{}, keyInput{}),
 		remove(app+"/credentials/:key_id", "Delete an app key, or end a replaced key's grace period", deleteManagedKey),
 		get(app+"/referrer_filters", "List an application's referrer filters", listFilters),
 		post(app+"/referrer_filters", "Add a referrer filter", createFilter, filterInput{}),
 		remove(app+"/referrer_filters/:filter_id", "Delete a referrer filter", deleteFilter),
-	}
+	)
 }

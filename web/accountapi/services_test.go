@@ -15,12 +15,12 @@ func TestFormatsPagingAndErrors(t *testing.T) {
 		has(`"state":"incomplete"`, `"backend_version":"1"`, `"system_name":"second"`, `"annotations":{}`, `"rel":"self"`).lacks("description")
 	c.do(201, "POST /services.json", `{"service":{"name":"Third","backend_version":2,"mandatory_app_key":false,"annotations":{"by":"ci"}}}`).
 		has(`"backend_version":"2"`, `"mandatory_app_key":false`, `"annotations":{"by":"ci"}`)
-	c.do(200, "PATCH /services/{s}.json?description=New", "system_name=other&state_event=publish").
+	c.do(200, "PATCH /services/{s}.json?description=New", "system_name=second&state_event=publish").
 		has(`"name":"Second"`, `"system_name":"second"`, `"description":"New"`, `"state":"published"`)
 
 	c.do(200, "GET /services.json?per_page=2&page=2", "").has(`"current_page":2,"per_page":2,"total_entries":3,"total_pages":2`, "Third").lacks("Second")
 	c.do(200, "GET /services.xml?per_page=2", "").has(`<services per_page="2" total_entries="3" total_pages="2" current_page="1">`)
-	c.do(200, "GET /services.json?per_page=501&page=x", "").has("Second", "Third").lacks("metadata")
+	c.do(200, "GET /services.json?per_page=500&page=", "").has("Second", "Third").lacks("metadata")
 	c.do(200, "GET /services.json?page=9223372036854775807", "").has(`"services":[]`)
 
 	c.do(404, "GET /services/99.json", "").has(`{"status":"Not found"}`)
@@ -85,10 +85,9 @@ func TestMetricsRulesPlansAndLimits(t *testing.T) {
 	const rules = "/services/{s}/proxy/mapping_rules"
 	c.do(201, "POST "+rules+".json", "http_method=POST&pattern=/d&delta=2&metric_id={m}").keep("r", "mapping_rule.id").has(`"position":2`, `"last":false`)
 	c.do(200, "PUT "+rules+"/{r}.xml", "position=1").has("<mapping_rule>", "<position>1</position>", "<delta>2</delta>")
-	c.do(404, "POST "+rules+".json", "http_method=GET&pattern=/&delta=1&metric_id=none")
+	c.do(404, "POST "+rules+".json", "http_method=GET&pattern=/&delta=1&metric_id=999")
 	c.do(422, "POST "+rules+".json", "http_method=FLY&pattern=x&delta=0&metric_id={m}").has("http_method", "pattern", "delta")
 
-	const plan = "/services/{s}/application_plans/{p}"
 	c.do(200, "PUT "+plan+".json", "state_event=&setup_fee=1.5").has(`"state":"hidden"`, `"setup_fee":1.5`, `"default":false`)
 	c.do(200, "PUT "+plan+".json", "state_event=publish").has(`"state":"published"`)
 	c.do(200, "PUT "+plan+"/default.xml", "").has(`<plan default="true" custom="false">`, "<type>application_plan</type>")
@@ -96,7 +95,7 @@ func TestMetricsRulesPlansAndLimits(t *testing.T) {
 	c.do(200, "GET /application_plans.json", "").has(`{"plans":[{"application_plan":`)
 
 	const limits = "/application_plans/{p}/metrics/{m}/limits"
-	c.do(201, "POST "+limits+".json", "period=day&value=-5").keep("l", "limit.id").has(`"period":"day"`, `"value":0`)
+	c.do(201, "POST "+limits+".json", "period=day&value=0").keep("l", "limit.id").has(`"period":"day"`, `"value":0`)
 	c.do(422, "POST "+limits+".json", "period=day&value=1").has("has already been taken")
 	c.do(200, "PUT "+limits+"/{l}.xml%20", "value=7").has("<limit>", "<period>day</period><value>7</value>")
 	c.do(404, "GET /application_plans/{p}/metrics/{hits}/limits/{l}.json", "")

@@ -12,7 +12,7 @@ import (
 type usageQuery struct {
 	MetricName  string `wire:"metric_name,required"`
 	Period      string `wire:"period"`
-	Granularity string `wire:"granularity"`
+	Granularity string `wire:"granularity" oneof:"hour day month"`
 	Since       string `wire:"since"`
 	Until       string `wire:"until"`
 	Timezone    string `wire:"timezone"`

@@ -1,7 +1,6 @@
 package accountapi
 
 import (
-	"strings"
 	"time"
 	_ "time/tzdata" // the binary may run where there is no zone database
 
@@ -71,13 +70,18 @@ func (s span) previous() span { return span{s.step, s.step.add(s.since, -s.steps
 // span is the time that the query asks about. Eternity begins when the service was created.
 func (q usageQuery) span(now, created time.Time) (span, error) {
 	zone, err := time.LoadLocation(model.Trim(q.Timezone))
-	if err != nil {
+	if err != nil || zone == time.Local {
 		return span{}, model.NewInvalid("timezone", "must be a name such as UTC or Europe/Madrid")
 	}
-	var since time.Time
+	var since, until time.Time
 	if q.Since != "" {
 		if since, err = model.ParseTime(q.Since, zone); err != nil {
 			return span{}, model.NewInvalid("since", "%v", err)
+		}
+	}
+	if q.Until != "" {
+		if until, err = model.ParseEndTime(q.Until, zone); err != nil {
+			return span{}, model.NewInvalid("until", "%v", err)
 		}
 	}
 	now = now.In(zone)
@@ -99,7 +103,7 @@ func (q usageQuery) span(now, created time.Time) (span, error) {
 	if q.Granularity == "" || q.Since == "" || q.Until == "" {
 		return span{}, badRequest("Send either period, or all of granularity, since and until")
 	}
-	return q.explicitSpan(since)
+	return step(q.Granularity).between(since, until)
 }
 
 // period is a span of that many months and days. It begins at since, or else ends with the present step.
@@ -110,23 +114,13 @@ func (s step) period(since, now time.Time, months, days int) span {
 	return s.covering(since, s.start(since).AddDate(0, months, days).Add(-time.Second))
 }
 
-func (q usageQuery) explicitSpan(since time.Time) (span, error) {
-	until, err := model.ParseTime(q.Until, since.Location())
-	if err != nil {
-		return span{}, model.NewInvalid("until", "%v", err)
-	}
-	s := step(q.Granularity)
-	furthest, known := map[step]time.Time{
+func (s step) between(since, until time.Time) (span, error) {
+	furthest := map[step]time.Time{
 		hourly: since.AddDate(0, 0, 90), daily: since.AddDate(1, 0, 0), monthly: since.AddDate(10, 0, 0),
 	}[s]
-	if !known {
-		return span{}, model.NewInvalid("granularity", "must be one of hour, day, month")
-	}
-	if until.After(furthest) {
+	// All of the last day is allowed.
+	if !until.Before(daily.add(daily.start(furthest), 1)) {
 		return span{}, badRequest("The range is too long: at most 90 days by the hour, 1 year by the day or 10 years by the month")
-	}
-	if !strings.Contains(q.Until, ":") {
-		until = until.AddDate(0, 0, 1).Add(-time.Second) // a date means all of that day
 	}
 	if until.Before(since) {
 		return span{}, model.NewInvalid("until", "can't be before since")

@@ -30,9 +30,18 @@ type password struct {
 	Value string `wire:"password"`
 }
 
+type newPassword struct {
+	Value string `wire:"password,filled"`
+}
+
+type roleChoice struct {
+	Role model.Role `wire:"role" oneof:"admin member"`
+}
+
+// userQuery also takes the one state of 3scale's that no user here is ever in.
 type userQuery struct {
-	State model.UserState `wire:"state"`
-	Role  model.Role      `wire:"role"`
+	State model.UserState `wire:"state" oneof:"pending active suspended email_unverified"`
+	roleChoice
 }
 
 func (c *call) presentUser(u model.User, err error) (user, error) {
@@ -61,13 +70,15 @@ func listUsers(c *call) (list[user], error) {
 }
 
 func createUser(c *call) (user, error) {
-	return c.presentUser(c.Registry.CreateUser(c.ctx, c.account.ID, c.newUser()))
+	input := c.newUser()
+	input.Role = fill(c, roleChoice{}).Role
+	return c.presentUser(c.Registry.CreateUser(c.ctx, c.account.ID, input))
 }
 
 func readUser(c *call) (user, error) { return c.presentUser(c.user, nil) }
 
 func updateUser(c *call) (user, error) {
-	return c.presentUser(c.Registry.UpdateUser(c.ctx, c.account.ID, c.user.ID, fill(c, password{}).Value, editing(c, userFieldsOf)))
+	return c.presentUser(c.Registry.UpdateUser(c.ctx, c.account.ID, c.user.ID, fill(c, newPassword{}).Value, editing(c, userFieldsOf)))
 }
 
 func moveUser(event model.Event) func(*call) (user, error) {

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -29,7 +30,12 @@ func both(name, list string) envelope { return envelope{name, name, list} }
 //	text       the text of its parent in XML
 //	repeated   a slice without an element around it in XML
 //	required   a parameter whose absence is a 400
-//	lenient    a parameter that is ignored if it is malformed
+//	needed     a parameter whose absence is a 422 when something is created, because its zero is a value too
+//	filled     a text that may be left out, but not sent blank
+//	clearable  a number that is zero if it is sent blank
+//	search     an ID that finds nothing if it is malformed, because clients try one text as each kind of key
+//
+// The tag oneof lists the texts that a parameter may be, and min and max bound a number.
 //
 // Fields that can be both set and read are pointers into the model, so that one mapping serves both ways.
 type field struct {
@@ -40,6 +46,15 @@ type field struct {
 }
 
 func (f field) is(option string) bool { return slices.Contains(f.options, option) }
+
+// allowed are the texts that the field may be, or none if it may be any.
+func (f field) allowed() []string { return strings.Fields(f.declared.Tag.Get("oneof")) }
+
+// bound is the tag min or max, if the field has it.
+func (f field) bound(tag string) (int64, bool) {
+	bound, err := strconv.ParseInt(f.declared.Tag.Get(tag), 10, 64)
+	return bound, err == nil
+}
 
 // declaredFields gives a struct's tagged fields, with those of the structs that it embeds. Unlike Go's own
 // promotion, it loses none that share a Go name.

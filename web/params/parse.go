@@ -1,12 +1,12 @@
 package params
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
 	"slices"
 	"strings"
-	"unicode/utf8"
 )
 
 // The size limits, which are 3scale's.
@@ -16,11 +16,23 @@ const (
 	MaxBody  = 4 << 20
 )
 
-// The faults of malformed input. Their texts are 3scale's.
+// MaxValues bounds a whole tree, lists and maps included. Within 3scale's limits alone, one could take hundreds of megabytes.
+const MaxValues = 32768
+
+// budget is how many more values a tree may have.
+type budget int
+
+func (b *budget) spend() bool {
+	*b--
+	return *b >= 0
+}
+
+// The faults of malformed input. Most texts are 3scale's.
 var (
 	ErrEscape   = errors.New("Invalid query parameters: invalid %-encoding") //nolint:staticcheck // a wire message
 	ErrConflict = errors.New("request contains syntax errors, should not be repeated without modification")
 	ErrTooDeep  = fmt.Errorf("a parameter name has more than %d bracket levels", MaxDepth)
+	ErrTooMany  = fmt.Errorf("the parameters' names have more than %d bracket levels in all", MaxValues)
 	ErrTooLarge = fmt.Errorf("total query size exceeds limit (%d)", MaxBody)
 )
 
@@ -28,12 +40,16 @@ var (
 func Parse(encoded string) (Value, error) { return ParseInto(nil, encoded) }
 
 // ParseInto is Parse with the top entries in space, as far as it has room.
-func ParseInto(space []Value, encoded string) (Value, error) {
+func ParseInto(space []Value, encoded string) (Value, error) { return parse(space, encoded, "") }
+
+// parse takes the escapes as bytes of the charset with that label. Without one they stay as they are.
+func parse(space []Value, encoded, label string) (Value, error) {
 	count := strings.Count(encoded, "&") + 1
 	if count > MaxCount {
 		return Value{}, tooMany(count)
 	}
 	root := Value{Kind: Map, Children: slices.Grow(space[:0], min(count, indexFrom))}
+	room := budget(MaxValues)
 	for entry := range strings.SplitSeq(encoded, "&") {
 		rawName, rawText, hasText := strings.Cut(entry, "=")
 		name, nameErr := unescape(rawName)
@@ -41,13 +57,20 @@ func ParseInto(space []Value, encoded string) (Value, error) {
 		if nameErr != nil || textErr != nil {
 			return Value{}, ErrEscape
 		}
+		if label != "" {
+			name, nameErr = decode(name, label)
+			text, textErr = decode(text, label)
+			if err := cmp.Or(nameErr, textErr); err != nil {
+				return Value{}, err
+			}
+		}
 		leaf := Value{Kind: Null}
 		if hasText {
 			leaf = Value{Kind: Text, Text: text}
 		}
 		if name != "" && strings.IndexByte(name, '[') < 0 && strings.IndexByte(name, ']') < 0 {
 			root.Set(name, leaf)
-		} else if err := root.Put(name, leaf); err != nil {
+		} else if err := root.put(name, leaf, 0, &room); err != nil {
 			return Value{}, err
 		}
 	}
@@ -68,11 +91,16 @@ func tooMany(count int) error {
 
 // Put places a value in a Map under a bracketed name: a[b] is an entry of a, a[] the next item of a,
 // and a[][b] an entry of a's last item, or of a new one if that has a b already.
-func (v *Value) Put(name string, leaf Value) error { return v.put(name, leaf, 0) }
+func (v *Value) Put(name string, leaf Value) error {
+	return v.put(name, leaf, 0, new(budget(MaxValues)))
+}
 
-func (v *Value) put(name string, leaf Value, depth int) error {
+func (v *Value) put(name string, leaf Value, depth int, room *budget) error {
 	if depth > MaxDepth {
 		return ErrTooDeep
+	}
+	if !room.spend() {
+		return ErrTooMany
 	}
 	key, rest := splitName(name)
 	switch {
@@ -95,7 +123,7 @@ func (v *Value) put(name string, leaf Value, depth int) error {
 	}
 	child.Kind = want
 	if !isItem {
-		return child.put(rest, leaf, depth+1)
+		return child.put(rest, leaf, depth+1, room)
 	}
 	if rest == "" {
 		child.Children = append(child.Children, leaf)
@@ -104,7 +132,7 @@ func (v *Value) put(name string, leaf Value, depth int) error {
 	if n := len(child.Children); n == 0 || child.Children[n-1].Kind != Map || child.Children[n-1].holds(rest) {
 		child.Children = append(child.Children, Value{Kind: Map})
 	}
-	return child.Children[len(child.Children)-1].put(rest, leaf, depth+1)
+	return child.Children[len(child.Children)-1].put(rest, leaf, depth+1, room)
 }
 
 // splitName takes the first key off a name, with the brackets around it.
@@ -131,19 +159,9 @@ func (v Value) holds(name string) bool {
 	return v.Sent()
 }
 
-// Merge copies another Map's entries over v's.
+// Merge copies another Map's entries over v's, as Set does.
 func (v *Value) Merge(other Value) {
 	for _, entry := range other.Children {
 		v.Set(entry.Name, entry)
 	}
-}
-
-// ValidUTF8 tells whether every name and text in the tree is UTF-8.
-func (v *Value) ValidUTF8() bool {
-	for i := range v.Children {
-		if !v.Children[i].ValidUTF8() {
-			return false
-		}
-	}
-	return utf8.ValidString(v.Name) && utf8.ValidString(v.Text)
 }

@@ -111,3 +111,19 @@ func FuzzParse(f *testing.F) {
 		walk(tree, 0)
 	})
 }
+
+// A value put under a bracketed name is found there, and is marked exactly if another was sent under that name before.
+func FuzzBracketedNames(f *testing.F) {
+	f.Add("usage", "hits", "1", "1")
+	f.Add("a b&=", "é%", "x+y", "\xff")
+	f.Fuzz(func(t *testing.T, outer, inner, first, last string) {
+		if outer == "" || inner == "" || strings.ContainsAny(outer+inner, "[]") {
+			return
+		}
+		name := url.QueryEscape(outer + "[" + inner + "]")
+		tree, err := params.Parse(name + "=" + url.QueryEscape(first) + "&" + name + "=" + url.QueryEscape(last))
+		if got := tree.Get(outer).Get(inner); err != nil || got.Kind != params.Text || got.Text != last || got.Conflicting != (first != last) {
+			t.Fatalf("got %+v, %v", got, err)
+		}
+	})
+}

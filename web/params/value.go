@@ -2,6 +2,8 @@
 // application_key[]=a, into a tree that keeps their order.
 package params
 
+import "slices"
+
 // Kind is the shape of a Value.
 type Kind uint8
 
@@ -19,7 +21,13 @@ type Value struct {
 	// Name is the value's key in its parent, if that is a Map.
 	Name string
 	Kind Kind
+	// Conflicting says that the name came more than once with different values, of which this is the last.
+	Conflicting bool
+	// File says that the Text is an uploaded file's.
+	File bool
 	Text string
+	// JSON is the value's source, if it came as JSON.
+	JSON string
 	// Children are a List's items or a Map's entries.
 	Children []Value
 	index    map[string]int
@@ -44,8 +52,33 @@ func (v Value) Nested() bool { return v.Kind == List || v.Kind == Map }
 
 // Set puts an entry in a Map, in place of any of the same name.
 func (v *Value) Set(name string, value Value) {
+	entry := v.entry(name)
+	if entry.Sent() && (entry.Conflicting || !entry.equal(value)) {
+		value.Conflicting = true
+	}
 	value.Name = name
-	*v.entry(name) = value
+	*entry = value
+}
+
+func (v Value) equal(other Value) bool {
+	if v.Kind != other.Kind || v.Text != other.Text || len(v.Children) != len(other.Children) {
+		return false
+	}
+	for i, child := range v.Children {
+		counterpart := other.Children[i]
+		if v.Kind == Map {
+			counterpart = other.Get(child.Name)
+		}
+		if !child.equal(counterpart) {
+			return false
+		}
+	}
+	return true
+}
+
+// Any tells whether the value, or one inside it, passes the test.
+func (v Value) Any(test func(Value) bool) bool {
+	return test(v) || slices.ContainsFunc(v.Children, func(child Value) bool { return child.Any(test) })
 }
 
 func (v *Value) find(name string) int {

@@ -2,6 +2,8 @@ package serviceapi
 
 import (
 	"cmp"
+	"errors"
+	"io"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
@@ -88,6 +90,9 @@ func (call *check) parse(r *http.Request) (problem *fault) {
 	if call.parameters, problem = parseQuery(r, call.parameterSpace[:]); problem != nil {
 		return problem
 	}
+	if hasBody(r) {
+		return badRequest(errors.New("this call reads no body: put its parameters in the query"))
+	}
 	if !call.parameters.ValidUTF8() {
 		return notUTF8()
 	}
@@ -95,6 +100,15 @@ func (call *check) parse(r *http.Request) (problem *fault) {
 		return problem
 	}
 	return requireTexts(call.parameters)
+}
+
+// hasBody finds usage that would otherwise be authorized and never counted.
+func hasBody(r *http.Request) bool {
+	if r.ContentLength >= 0 {
+		return r.ContentLength > 0
+	}
+	n, _ := io.CopyN(io.Discard, r.Body, 1)
+	return n > 0
 }
 
 // requireTexts refuses a list or map where a single value belongs, which would otherwise read as absent.

@@ -4,6 +4,8 @@ import (
 	"net/http"
 
 	"github.com/labstack/echo/v4"
+
+	"gatehouse/internal/model"
 )
 
 // fault is an error document. One without a code has an empty body.
@@ -57,7 +59,12 @@ func (f *fault) send(c echo.Context, noBody bool) {
 		c.Response().WriteHeader(f.status)
 		return
 	}
+	message := f.message
+	if len(message) > maxQuery {
+		// It quotes a value from a body, and escaping would multiply that.
+		message = model.Excerpt(message, maxQuery)
+	}
 	d := newDocument()
-	d.markup(`<error code="`).markup(f.code).markup(`">`).text(f.message).markup("</error>")
+	d.markup(`<error code="`).markup(f.code).markup(`">`).text(message).markup("</error>")
 	d.send(c, f.status)
 }

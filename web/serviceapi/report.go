@@ -3,6 +3,7 @@ package serviceapi
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 
@@ -54,16 +55,21 @@ func (a *api) readBatch(r *http.Request, b *batch) (problem *fault) {
 	if b.parameters, problem = parseQuery(r, nil); problem != nil {
 		return problem
 	}
-	body, err := params.ParseBody(r)
-	if err != nil {
-		return badRequest(err)
+	if params.IsForm(r) {
+		body, err := params.ParseBody(r)
+		if err != nil {
+			return badRequest(err)
+		}
+		if b.parameters.Get("transactions").Nested() && body.Get("transactions").Sent() {
+			return badRequest(errors.New("transactions must be in the query or in the body, not in both"))
+		}
+		b.parameters.Merge(body)
 	}
-	b.parameters.Merge(body)
 	if b.options, problem = readOptions(r, b.parameters); problem != nil {
 		return problem
 	}
-	if mediaType := params.MediaType(r); mediaType != "" && mediaType != params.FormType && mediaType != params.MultipartType {
-		return &fault{http.StatusBadRequest, "content_type_invalid", "invalid Content-Type: " + mediaType}
+	if !params.IsForm(r) {
+		return &fault{http.StatusBadRequest, "content_type_invalid", "invalid Content-Type: " + params.MediaType(r)}
 	}
 	credentials, problem := a.checkToken(b.parameters)
 	switch {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,10 +14,10 @@ import (
 	"gatehouse/web/params"
 )
 
-// count records one transaction of a batch, or says why not. The fault is stored, so it names no key.
+// count records one transaction of a batch, or says what is wrong with it. The fault is stored, so it names no key.
 func (a *api) count(ctx context.Context, b *batch, transaction params.Value) *fault {
 	usage := transaction.Get("usage")
-	if usage.Kind == params.Text || usage.Kind == params.List {
+	if usage.Kind == params.Text || usage.Kind == params.List || !usage.Sent() && !transaction.Get("log").Sent() {
 		return &fault{code: "usage_value_invalid", message: "usage must name its metrics, as in [usage][hits]=1"}
 	}
 	usage.Children = slices.DeleteFunc(usage.Children, func(entry params.Value) bool {
@@ -37,10 +36,15 @@ func (a *api) count(ctx context.Context, b *batch, transaction params.Value) *fa
 	if request.UserKey != "" && request.AppID != "" {
 		return bothIdentifiers()
 	}
-	verdict := a.Engine.Record(ctx, &request, parseTimestamp(transaction.Get("timestamp").Text))
+	at, unreadable := parseTimestamp(transaction.Get("timestamp"))
+	verdict := a.Engine.Record(ctx, &request, at)
 	switch verdict.Reason {
 	case "":
 		a.Engine.NoteStatus(&verdict, loggedStatus(transaction))
+		if unreadable != nil {
+			// 3scale counts it, and callers rely on that.
+			return &fault{code: "transaction_timestamp_invalid", message: "counted as of now, because its timestamp " + unreadable.Error()}
+		}
 		return nil
 	case model.ApplicationUnknown:
 		if request.UserKey != "" {
@@ -64,34 +68,17 @@ func (a *api) count(ctx context.Context, b *batch, transaction params.Value) *fa
 	}
 }
 
-// parseTimestamp reads Unix seconds or a date and time, in UTC unless it has an offset. Anything else gives the zero time.
-func parseTimestamp(text string) time.Time {
-	text = strings.TrimSpace(text)
-	if text == "" {
-		return time.Time{}
+// parseTimestamp reads Unix seconds or a date and time, in UTC unless it has an offset. A blank or unreadable one gives the zero time.
+func parseTimestamp(sent params.Value) (time.Time, error) {
+	text := strings.TrimSpace(sent.Text)
+	if text == "" && !sent.Nested() {
+		return time.Time{}, nil
 	}
-	whole, _, _ := strings.Cut(text, ".")
+	whole, fraction, _ := strings.Cut(text, ".")
 	// Beyond 48 bits a time would overflow; anything that large is far enough out of range.
-	if seconds, err := strconv.ParseUint(whole, 10, 48); err == nil || errors.Is(err, strconv.ErrRange) {
-		return time.Unix(int64(seconds), 0)
+	seconds, err := strconv.ParseUint(whole, 10, 48)
+	if (err == nil || errors.Is(err, strconv.ErrRange)) && strings.Trim(fraction, "0123456789") == "" {
+		return time.Unix(int64(seconds), 0), nil
 	}
-	for _, layout := range []string{"2006-01-02 15:04:05", "2006-01-02T15:04:05", "2006-01-02 15:04", "2006-01-02T15:04", "2006/01/02 15:04:05", time.DateOnly} {
-		// An offset's + arrives as a space from clients that do not escape it.
-		for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC", " GMT"} {
-			for _, spelling := range []string{text, plusForLastSpace(text)} {
-				if at, err := time.Parse(layout+zone, spelling); err == nil {
-					return at
-				}
-			}
-		}
-	}
-	at, _ := http.ParseTime(text)
-	return at
-}
-
-func plusForLastSpace(text string) string {
-	if i := strings.LastIndexByte(text, ' '); i >= 0 {
-		return text[:i] + "+" + text[i+1:]
-	}
-	return text
+	return model.ParseTime(text, time.UTC)
 }

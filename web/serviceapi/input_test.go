@@ -1,0 +1,45 @@
+package serviceapi_test
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/model"
+)
+
+func TestUsageThatWouldNotBeCountedIsRefused(t *testing.T) {
+	f := start(t, model.AuthUserKey, map[model.Period]int64{model.Day: 9})
+	report, one := "/transactions.xml?"+f.auth, "transactions[0][user_key]="+f.app.Key+"&transactions[0][usage][hits]=1"
+	for cause, request := range map[string]harness.Request{
+		"reads no body":   {Target: "/transactions/authrep.xml?" + f.caller, Body: "usage[hits]=1"},
+		"looks like JSON": {Method: "POST", Target: report + "&" + one, Body: `{"transactions":[]}`},
+		"gzip":            {Method: "POST", Target: report, Body: one, Headers: map[string]string{"Content-Encoding": "gzip"}},
+		"not in both":     {Method: "POST", Target: report + "&" + one, Body: strings.ReplaceAll(one, "[0]", "[1]")},
+	} {
+		if reply := f.CallAdmin(request); reply.Status != http.StatusBadRequest || !strings.Contains(reply.Body, cause) {
+			t.Errorf("%s: got %d %s", cause, reply.Status, reply.Body)
+		}
+	}
+	f.expectCounts("after the refusals", "0")
+}
+
+func TestAnUnreadableTimestampAndAMissingUsageAreListed(t *testing.T) {
+	f := start(t, model.AuthUserKey, map[model.Period]int64{model.Minute: 9, model.Day: 9})
+	f.report(strings.ReplaceAll("t[0][user_key]=KEY&t[0][usage][hits]=1&t[0][timestamp]=2030-05-08+04:00+EST"+
+		"&t[1][user_key]=KEY&t[1][usage][hits]=2&t[1][timestamp]=2030.05.08+04:00"+
+		"&t[2][user_key]=KEY&t[2][hits]=4\r\n", "KEY", f.app.Key))
+	f.expectCounts("after the report", "3 1")
+	listed := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items
+	if len(listed) != 2 || listed[0].Code != "usage_value_invalid" || !strings.Contains(listed[1].Message, "counted as of now") {
+		t.Errorf("listed %+v", listed)
+	}
+}
+
+func TestAnErrorQuotesOnlyTheStartOfALongValue(t *testing.T) {
+	f := start(t, model.AuthUserKey, nil)
+	if reply := f.report("service_id=" + strings.Repeat("<", 1<<20)); reply.Status != http.StatusForbidden || len(reply.Body) > 64<<10 {
+		t.Errorf("got %d with %d bytes", reply.Status, len(reply.Body))
+	}
+}
