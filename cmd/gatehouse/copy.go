@@ -3,9 +3,9 @@ package main
 import (
 	"context"
 	"fmt"
-	"strings"
 	"time"
 
+	"gatehouse/internal/model"
 	"gatehouse/internal/server"
 )
 
@@ -15,7 +15,7 @@ type copyCommand struct {
 }
 
 func (c copyCommand) Run(ctx context.Context) error {
-	err := server.Copy(ctx, c.storage(), strings.TrimSpace(c.To), time.Now, func(table string, rows int64, verified bool) {
+	err := server.Copy(ctx, c.storage(), model.Trim(c.To), time.Now, func(table string, rows int64, verified bool) {
 		state := "so far"
 		if verified {
 			state = "verified"

@@ -11,6 +11,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"gatehouse/internal/model"
 	"gatehouse/internal/server"
 )
 
@@ -39,11 +40,11 @@ type storageFlags struct {
 }
 
 func (f storageFlags) storage() server.Storage {
-	return server.Storage{DataDir: f.Data, DatabaseURL: strings.TrimSpace(f.Database), SecretKey: secret("GATEHOUSE_SECRET_KEY")}
+	return server.Storage{DataDir: f.Data, DatabaseURL: model.Trim(f.Database), SecretKey: secret("GATEHOUSE_SECRET_KEY")}
 }
 
 // secret reads a setting that has no flag, because other users can see a command line.
-func secret(name string) string { return strings.TrimSpace(os.Getenv(name)) }
+func secret(name string) string { return os.Getenv(name) }
 
 type versionCommand struct{}
 
@@ -57,6 +58,9 @@ func main() {
 	// A second signal ends the process at once.
 	context.AfterFunc(ctx, stop)
 
+	if err := tidyEnvironment(); err != nil {
+		exit(exitUsage, err)
+	}
 	parser := kong.Must(&commands{},
 		kong.Name("gatehouse"),
 		kong.Description("API authentication in one binary."),

@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"gatehouse/internal/model"
 	"gatehouse/internal/peer"
 	"gatehouse/internal/server"
 )
@@ -29,7 +30,9 @@ type serveCommand struct {
 }
 
 func (serveCommand) Help() string {
-	return `Secrets are set in the environment only:
+	return `An ADDRESS is HOST:PORT, :PORT for every interface, or a bare PORT for this machine only.
+
+Secrets are set in the environment only:
 
   GATEHOUSE_ADMIN_EMAIL, GATEHOUSE_ADMIN_PASSWORD  the first admin; without them a set-up link is printed
   GATEHOUSE_ADMIN_TOKEN                            an access token with every scope, valid while it is set
@@ -72,15 +75,16 @@ func (c serveCommand) Run(ctx context.Context) error {
 		KeyPairs:       keyPairs,
 		TLSListeners:   c.TLSListeners,
 		ClientTimeout:  c.ClientTimeout,
-		RedisURL:       c.Redis,
+		RedisURL:       model.Trim(c.Redis),
 		RedisFailOpen:  c.RedisFailOpen,
 		AccessLog:      accessLog,
 		AccessLogJSON:  c.json(),
 		Demo:           c.Demo,
 		AdminEmail:     secret("GATEHOUSE_ADMIN_EMAIL"),
-		AdminPassword:  os.Getenv("GATEHOUSE_ADMIN_PASSWORD"),
+		AdminPassword:  secret(adminPasswordVar),
 		AdminToken:     secret("GATEHOUSE_ADMIN_TOKEN"),
 		ProviderKey:    secret("GATEHOUSE_PROVIDER_KEY"),
+		Program:        os.Args[0],
 		Out:            os.Stdout,
 		Log:            c.logger(),
 		Now:            time.Now,

@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"gatehouse/internal/listener"
+	"gatehouse/internal/model"
 )
 
 type tlsFlags struct {
@@ -23,7 +24,7 @@ func (f tlsFlags) keyPairs() ([]listener.KeyPair, error) {
 	}
 	pairs := make([]listener.KeyPair, len(f.TLSCert))
 	for i := range pairs {
-		pairs[i] = listener.KeyPair{CertFile: f.TLSCert[i], KeyFile: f.TLSKey[i]}
+		pairs[i] = listener.KeyPair{CertFile: model.Trim(f.TLSCert[i]), KeyFile: model.Trim(f.TLSKey[i])}
 	}
 	return pairs, nil
 }

@@ -17,7 +17,10 @@ const (
 	DeveloperEmail = "developer@example.com"
 )
 
-const systemName = "echo"
+const (
+	systemName = "echo"
+	orgName    = "Example Inc."
+)
 
 // Passwords are those that Fill generated. One is empty if that user was not created.
 type Passwords struct {
@@ -99,7 +102,7 @@ func createPlan(ctx context.Context, r *registry.Registry, hits model.Metric, se
 
 func createDeveloper(ctx context.Context, r *registry.Registry, plan model.Plan, password string) error {
 	account, err := r.CreateAccount(ctx, registry.NewAccount{
-		OrgName: "Example Inc.",
+		OrgName: orgName,
 		User:    registry.NewUser{UserSettings: model.UserSettings{Username: "developer", Email: DeveloperEmail}, Password: password, Active: true},
 	})
 	if err != nil {
@@ -110,23 +113,4 @@ func createDeveloper(ctx context.Context, r *registry.Registry, plan model.Plan,
 		ApplicationSettings: model.ApplicationSettings{Name: "Example app", Description: "Calls the Echo API."},
 	})
 	return err
-}
-
-// CurlLine is a call to the example as it stands now, or empty if too little of it is left.
-func CurlLine(ctx context.Context, r *registry.Registry) (string, error) {
-	// Only the very first application is the demo's: no other key belongs on the terminal.
-	app, err := r.Application(ctx, 1)
-	if errors.Is(err, model.ErrNotFound) {
-		return "", nil
-	}
-	key, hasKey := app.CurrentKey()
-	if err != nil || !hasKey || !key.Kept() || app.Service.SystemName != systemName {
-		return "", err
-	}
-	rollout, err := r.Rollout(ctx, app.ServiceID)
-	if err != nil || rollout.Production == nil || rollout.Production.Config.PrivateURL != model.EchoAPI {
-		return "", err
-	}
-	value, err := r.KeyValue(key)
-	return app.SampleCall(rollout.Production.Config.Integration, model.Production, value).Curl(), err
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/tls"
-	"encoding/pem"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -56,27 +55,22 @@ func (p *loadedPair) load() (changed bool, err error) {
 	if p.certificate.Load() != nil && bytes.Equal(certPEM, p.certPEM) && bytes.Equal(keyPEM, p.keyPEM) {
 		return false, nil
 	}
-	certificate, err := tls.X509KeyPair(certPEM, keyPEM)
+	certificate, err := p.parse(certPEM, keyPEM)
 	if err != nil {
 		return false, err
-	}
-	if endsMidBlock(certPEM) {
-		return false, errors.New("the chain is cut short")
 	}
 	p.certPEM, p.keyPEM = certPEM, keyPEM
 	p.certificate.Store(&certificate)
 	return true, nil
 }
 
-// endsMidBlock finds a half-written chain, which crypto/tls would accept without its last certificate.
-func endsMidBlock(text []byte) bool {
-	for {
-		block, rest := pem.Decode(text)
-		if block == nil {
-			return bytes.Contains(rest, []byte("-----BEGIN"))
-		}
-		text = rest
+func (p KeyPair) parse(certContent, keyContent []byte) (tls.Certificate, error) {
+	chain, chainErr := readPEM(p.CertFile, certContent)
+	key, keyErr := readPEM(p.KeyFile, keyContent)
+	if err := errors.Join(chainErr, keyErr); err != nil {
+		return tls.Certificate{}, err
 	}
+	return tls.X509KeyPair(chain, key)
 }
 
 // Watch takes up changed files until ctx ends.

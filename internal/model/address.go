@@ -3,31 +3,14 @@ package model
 import (
 	"cmp"
 	"net"
-	"net/netip"
 	"net/url"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"golang.org/x/net/idna"
 )
 
 // EchoAPI is the private base URL of the API built into the gateway, which answers with the request it got.
 const EchoAPI = "http://echo.gatehouse.internal:80"
-
-var hostnameFormat = regexp.MustCompile(`^[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*$`)
-
-// Hostname reduces a Host header to the form that services are found by: lower case, without
-// port, brackets or trailing dot.
-func Hostname(host string) string {
-	if strings.HasPrefix(host, "[") {
-		host, _, _ = strings.Cut(host[1:], "]")
-	} else {
-		host, _, _ = strings.Cut(host, ":")
-	}
-	return strings.ToLower(strings.TrimSuffix(host, "."))
-}
 
 // HostnameOf is the Hostname of a base URL, or empty if there is none.
 func HostnameOf(baseURL string) string {
@@ -38,13 +21,13 @@ func HostnameOf(baseURL string) string {
 	return Hostname(parsed.Host)
 }
 
-// ShortURL leaves out a stored URL's port where it is the scheme's default.
+// ShortURL leaves out a stored URL's port where it is the scheme's default, and has its host in ASCII.
 func ShortURL(stored string) string {
 	parsed, err := url.Parse(stored)
 	if err != nil {
 		return stored
 	}
-	parsed.Host = strings.TrimSuffix(parsed.Host, ":"+defaultPort(parsed.Scheme))
+	parsed.Host = strings.TrimSuffix(asciiAuthority(parsed.Host), ":"+defaultPort(parsed.Scheme))
 	return parsed.String()
 }
 
@@ -89,19 +72,13 @@ func (v *Invalid) baseURL(field string, value *string, schemes ...string) *url.U
 	if parsed.Path == "/" {
 		parsed.Path = ""
 	}
-	*value = parsed.String()
+	// Punycode and escapes make it longer, and what is stored must pass when it is saved again.
+	stored := parsed.String()
+	if v.line(field, &stored); v.Has(field) {
+		return nil
+	}
+	*value = stored
 	return parsed
-}
-
-func (v *Invalid) hostname(field, typed string) string {
-	if address, err := netip.ParseAddr(typed); err == nil && address.Zone() == "" {
-		return address.String()
-	}
-	name, err := idna.ToASCII(strings.ToLower(strings.TrimSuffix(typed, ".")))
-	if err != nil || !hostnameFormat.MatchString(name) {
-		v.Add(field, "needs a valid host name, such as api.example.com")
-	}
-	return name
 }
 
 func (v *Invalid) port(field, typed string) string {
@@ -129,7 +106,7 @@ func (v *Invalid) hostAndPort(field string, value *string) {
 	if parsed.Port() != "" {
 		host += ":" + v.port(field, parsed.Port())
 	}
-	if !v.Has(field) {
+	if v.line(field, &host); !v.Has(field) {
 		*value = host
 	}
 }

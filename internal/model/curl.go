@@ -47,10 +47,13 @@ func (c SampleCall) Curl() string {
 		}
 	}
 	if c.ReferrerFilter != "" {
-		options = append(options, "-e "+shellQuote("https://"+sampleHost(c.ReferrerFilter)+"/"))
+		options = append(options, "-e "+shellQuote(c.Referer()))
 	}
 	return strings.Join(append([]string{"curl", shellQuote(target)}, options...), " ")
 }
+
+// Referer is an address that the ReferrerFilter admits.
+func (c SampleCall) Referer() string { return "https://" + sampleHost(c.ReferrerFilter) + "/" }
 
 func (c SampleCall) namedCredentials() [][2]string {
 	if c.AuthMode == AuthUserKey {

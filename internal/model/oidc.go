@@ -81,7 +81,7 @@ func origin(address string) string {
 	if err != nil {
 		return ""
 	}
-	return parsed.Scheme + "://" + strings.ToLower(parsed.Host)
+	return parsed.Scheme + "://" + strings.ToLower(asciiAuthority(parsed.Host))
 }
 
 func (v *Invalid) oidc(o *OIDC) {
@@ -108,5 +108,11 @@ func (v *Invalid) issuerURL(field string, value *string) {
 		v.Add(field, "has a / in its client secret: write it as %%2F")
 	}
 	checked := *value
-	v.baseURL(field, &checked, "http", "https")
+	if v.baseURL(field, &checked, "http", "https") == nil {
+		return
+	}
+	if parsed, err := url.Parse(*value); err == nil && !isASCII(parsed.Host) {
+		parsed.Host = asciiAuthority(parsed.Host)
+		*value = parsed.String()
+	}
 }

@@ -59,6 +59,8 @@ func (v *Invalid) text(field string, value *string, limit int, allowedControls s
 	switch {
 	case !utf8.ValidString(*value):
 		v.Add(field, "is not valid UTF-8")
+	case strings.Count(*value, "\x00") > len(*value)/3:
+		v.Add(field, "can't contain control characters: it looks like UTF-16, so convert it to UTF-8")
 	case strings.ContainsFunc(*value, forbidden):
 		v.Add(field, "can't contain control characters")
 	case utf8.RuneCountInString(*value) > limit:

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"time"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Realm is the portal that a user signs in to.
@@ -111,9 +113,11 @@ const (
 	MaxPassword = 256
 )
 
-// ValidatePassword checks a new password. It is taken exactly as typed.
+// ValidatePassword checks a new password. Spaces count, and an accented letter is one character however it was typed.
 func ValidatePassword(password string) error {
-	switch length := utf8.RuneCountInString(password); {
+	switch length := utf8.RuneCountInString(norm.NFC.String(password)); {
+	case !utf8.ValidString(password):
+		return NewInvalid("password", "is not valid UTF-8")
 	case length < MinPassword:
 		return NewInvalid("password", "is too short (minimum is %d characters)", MinPassword)
 	case length > MaxPassword:

@@ -78,6 +78,10 @@ func (r *Registry) openJSON(purpose vault.Purpose, sealed []byte, value any) err
 
 // IsEmpty tells whether no service or account has ever been made.
 func (r *Registry) IsEmpty(ctx context.Context) (bool, error) {
-	used, err := exists[model.AuditEntry](r.read(ctx).sql.Where("subject_kind IN ?", []string{"service", "account"}))
-	return !used, err
+	s := r.read(ctx)
+	// The audit log remembers what was deleted, but forgets what is old.
+	audited, auditErr := exists[model.AuditEntry](s.sql.Where("subject_kind IN ?", []string{"service", "account"}))
+	services, servicesErr := exists[model.Service](s.sql)
+	accounts, accountsErr := exists[model.Account](s.sql)
+	return !audited && !services && !accounts, firstError(auditErr, servicesErr, accountsErr)
 }

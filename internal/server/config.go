@@ -52,6 +52,8 @@ type Config struct {
 	// ProviderKey replaces the generated one while it is set.
 	ProviderKey string
 
+	// Program is how the command was called, for the commands that it suggests.
+	Program string
 	// Out gets the addresses and, on a first start, secrets meant for the person at the terminal. Log never gets a secret.
 	Out io.Writer
 	Log *slog.Logger

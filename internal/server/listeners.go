@@ -23,13 +23,16 @@ func (s *Server) listen(ctx context.Context) (err error) {
 		{"portal", s.config.PortalListen, &s.portal},
 		{"gateway", s.config.GatewayListen, &s.gateway},
 	} {
-		options := listener.Options{Address: port.address, GRPC: port.listener == &s.gateway, Pause: s.config.ClientTimeout, Log: s.config.Log}
+		options := listener.Options{GRPC: port.listener == &s.gateway, Pause: s.config.ClientTimeout, Log: s.config.Log}
 		if len(s.config.TLSListeners) == 0 || slices.Contains(s.config.TLSListeners, port.name) {
 			options.Certificates = s.certificates
 		}
+		if options.Address, err = listener.ParseAddress(port.address, options.Certificates != nil); err != nil {
+			return fmt.Errorf("--%s-listen %q: %w", port.name, port.address, err)
+		}
 		l, err := listener.Listen(ctx, options)
 		if err != nil {
-			return fmt.Errorf("cannot listen on %s: %w (choose another address with --%s-listen)", port.address, err, port.name)
+			return fmt.Errorf("cannot listen on %s: %w (choose another address with --%s-listen)", options.Address, err, port.name)
 		}
 		*port.listener, s.listeners = l, append(s.listeners, l)
 	}

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
+
+	"gatehouse/internal/charset"
+	"gatehouse/internal/model"
 )
 
 // MasterKey is the one secret that is not in the database.
@@ -14,7 +16,7 @@ type MasterKey [32]byte
 
 // ParseMasterKey reads 64 hexadecimal digits.
 func ParseMasterKey(text string) (MasterKey, error) {
-	decoded, err := hex.DecodeString(strings.TrimSpace(text))
+	decoded, err := hex.DecodeString(model.Trim(text))
 	if err != nil || len(decoded) != len(MasterKey{}) {
 		return MasterKey{}, errors.New("a master key must be 64 hexadecimal digits")
 	}
@@ -23,11 +25,15 @@ func ParseMasterKey(text string) (MasterKey, error) {
 
 // ReadMasterKey reads a key file. If there is none, the error matches os.ErrNotExist.
 func ReadMasterKey(path string) (MasterKey, error) {
-	text, err := os.ReadFile(path)
+	content, err := os.ReadFile(path)
 	if err != nil {
 		return MasterKey{}, err
 	}
-	key, err := ParseMasterKey(string(text))
+	text, err := charset.Decode(content)
+	if err != nil {
+		return MasterKey{}, fmt.Errorf("%s must hold 64 hexadecimal digits: %w", path, err)
+	}
+	key, err := ParseMasterKey(text)
 	if err != nil {
 		return key, fmt.Errorf("%s: %w", path, err)
 	}

@@ -5,9 +5,11 @@ import (
 	"crypto/subtle"
 	"encoding/base64"
 	"fmt"
+	"slices"
 	"strings"
 
 	"golang.org/x/crypto/argon2"
+	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -24,12 +26,12 @@ type cost struct {
 // currentCost is one of the settings that OWASP recommends. Each hash records its own, so it can rise.
 func currentCost() cost { return cost{memoryKiB: 19 * 1024, passes: 2, lanes: 1} }
 
-// HashPassword gives an argon2id hash in the PHC string format.
+// HashPassword gives an argon2id hash in the PHC string format. It is of the composed form (NFC), since keyboards differ.
 func (v *Vault) HashPassword(password string) string {
 	salt, c := []byte(rand.Text()), currentCost()
 	encode := base64.RawStdEncoding.EncodeToString
 	return fmt.Sprintf("$argon2id$v=%d$"+costFormat+"$%s$%s",
-		argon2.Version, c.memoryKiB, c.passes, c.lanes, encode(salt), encode(v.derive(password, salt, c)))
+		argon2.Version, c.memoryKiB, c.passes, c.lanes, encode(salt), encode(v.derive(norm.NFC.String(password), salt, c)))
 }
 
 // CheckPassword tells whether the password made the hash. It takes as long for an empty hash,
@@ -37,10 +39,16 @@ func (v *Vault) HashPassword(password string) string {
 func (v *Vault) CheckPassword(hash, password string) bool {
 	c, salt, want, ok := parseHash(hash)
 	if !ok {
-		v.derive(password, nil, currentCost())
-		return false
+		c = currentCost()
 	}
-	return subtle.ConstantTimeCompare(v.derive(password, salt, c), want) == 1
+	return slices.ContainsFunc(spellings(password), func(spelling string) bool {
+		return subtle.ConstantTimeCompare(v.derive(spelling, salt, c), want) == 1 && ok
+	})
+}
+
+// spellings are the forms that a password may have been hashed in: earlier versions took it as it was typed.
+func spellings(password string) []string {
+	return slices.Compact([]string{norm.NFC.String(password), password, norm.NFD.String(password)})
 }
 
 func (v *Vault) derive(password string, salt []byte, c cost) []byte {
