@@ -2,7 +2,6 @@ package directory
 
 import (
 	"cmp"
-	"cmp"
 	"slices"
 	"sync/atomic"
 
