@@ -63,6 +63,8 @@ func (a *api) answer(c echo.Context, call *check, endpoint endpoint) {
 	}
 	if call.verdict.Reason != "" {
 		a.noteRefusal(c, call, cmp.Or(problem, &fault{status: http.StatusConflict}).status)
+	} else if problem != nil && call.verdict.Application == nil {
+		a.noteFault(c.Request(), problem)
 	}
 	if problem != nil {
 		problem.send(c, call.options.noBody)

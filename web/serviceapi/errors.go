@@ -1,6 +1,7 @@
 package serviceapi
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
@@ -68,3 +69,5 @@ func (f *fault) send(c echo.Context, noBody bool) {
 	d.markup(`<error code="`).markup(f.code).markup(`">`).text(message).markup("</error>")
 	d.send(c, f.status)
 }
+
+func (f *fault) name() string { return cmp.Or(f.code, http.StatusText(f.status)) }

@@ -7,6 +7,7 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/internal/refusals"
 )
 
 func TestUsageThatWouldNotBeCountedIsRefused(t *testing.T) {
@@ -41,5 +42,30 @@ func TestAnErrorQuotesOnlyTheStartOfALongValue(t *testing.T) {
 	f := start(t, model.AuthUserKey, nil)
 	if reply := f.report("service_id=" + strings.Repeat("<", 1<<20)); reply.Status != http.StatusForbidden || len(reply.Body) > 64<<10 {
 		t.Errorf("got %d with %d bytes", reply.Status, len(reply.Body))
+	}
+}
+
+func TestAMalformedCheckIsListedUnderItsApplication(t *testing.T) {
+	f := start(t, model.AuthUserKey, nil)
+	const authrep = "/transactions/authrep.xml?"
+	for _, query := range []string{f.caller + "&user_id=1", f.caller + "&x=%zz", f.caller + "&app_id=other", "provider_key=mistyped&user_key=" + f.app.Key} {
+		f.CallAdmin(harness.Request{Target: authrep + query})
+	}
+	f.CallAdmin(harness.Request{Target: authrep + f.auth + "&user_key=nobodys&user_id=1"})
+	listed := harness.Must(f.Refusals().Find(t.Context(), refusals.Filter{}))(t).Items
+	harness.Equal(t, "refusals", len(listed), 4)
+	for _, refusal := range listed {
+		if refusal.ApplicationID != f.app.ID || refusal.Reason != model.RequestMalformed || strings.Contains(refusal.Detail, "mistyped") {
+			t.Errorf("listed %+v", refusal)
+		}
+	}
+}
+
+func TestAReportErrorMasksAKeyInTheWrongPlace(t *testing.T) {
+	f := start(t, model.AuthUserKey, nil)
+	f.report(strings.ReplaceAll("t[0][user_key]=KEY&t[0][usage][KEY]=1&t[KEY][user_key]=other&t[KEY][usage][hits]=1", "KEY", f.app.Key))
+	listed := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items
+	if len(listed) != 2 || strings.Contains(listed[0].Message+listed[1].Message, f.app.Key) {
+		t.Errorf("listed %+v", listed)
 	}
 }

@@ -1,6 +1,9 @@
 package serviceapi
 
 import (
+	"net/http"
+	"net/url"
+
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
@@ -9,14 +12,34 @@ import (
 
 // noteRefusal lists the engine's refusal beside the gateway's, since behind a plugin this is all that Gatehouse sees of a call.
 func (a *api) noteRefusal(c echo.Context, call *check, status int) {
-	r := c.Request()
-	refused := model.RefusedCall{
-		RequestID: refusals.NewRequestID(), ServiceID: call.request.Service.ID, Method: r.Method, Host: model.Hostname(r.Host), Path: r.URL.Path,
-		Status: status, Reason: call.verdict.Reason, Detail: call.verdict.Explain(&call.request),
-	}
+	refused := refusedCall(c.Request(), status, call.verdict.Reason, call.verdict.Explain(&call.request))
+	refused.ServiceID = call.request.Service.ID
 	if app := call.verdict.Application; app != nil {
 		refused.ApplicationID = app.ID
 	}
 	a.Refusals.Note(refused, call.request.Credentials)
 	c.Response().Header().Set(echo.HeaderXRequestID, refused.RequestID)
+}
+
+// noteFault lists a check that never reached the engine, if it carried an application's credentials.
+// The answer does not show whether it did.
+func (a *api) noteFault(r *http.Request, problem *fault) {
+	if len(r.URL.RawQuery) > maxQuery {
+		return
+	}
+	query, _ := url.ParseQuery(r.URL.RawQuery) // the pairs that can be read will do
+	sent := model.Credentials{UserKey: query.Get("user_key"), AppID: query.Get("app_id"), AppKey: query.Get("app_key")}
+	serviceID, _ := model.ParseID(query.Get("service_id")) // without one, any service
+	if app := a.Engine.Owner(serviceID, sent); app != nil {
+		// The message is left out, because it can quote the provider's key.
+		refused := refusedCall(r, problem.status, model.RequestMalformed, "the provider's gateway sent a check that was refused: "+problem.name())
+		refused.ServiceID, refused.ApplicationID = app.ServiceID, app.ID
+		a.Refusals.Note(refused, sent)
+	}
+}
+
+func refusedCall(r *http.Request, status int, reason model.Reason, detail string) model.RefusedCall {
+	return model.RefusedCall{
+		RequestID: refusals.NewRequestID(), Method: r.Method, Host: r.Host, Path: r.URL.Path, Status: status, Reason: reason, Detail: detail,
+	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
+	"gatehouse/internal/refusals"
 	"gatehouse/web/params"
 )
 
@@ -39,7 +40,9 @@ func (a *api) report(c echo.Context) {
 			problem.send(c, b.options.noBody)
 			return
 		}
-		bad = append(bad, model.NewReportError(problem.code, "transaction "+transaction.Name+": "+problem.message))
+		sent := model.Credentials{UserKey: transaction.Get("user_key").Text, AppKey: transaction.Get("app_key").Text}
+		mask := refusals.Mask{Sent: sent, ServiceID: b.service.ID, IsKey: a.Engine.IsKey}
+		bad = append(bad, model.NewReportError(problem.code, mask.Detail("transaction "+transaction.Name+": "+problem.message)))
 	}
 	if len(bad) > 0 {
 		// The rest has been counted, so an error here must not make the caller send it again.
