@@ -1,8 +1,9 @@
 PREFIX ?= /usr/local
 # The latest tag. Without one, the release to come and the commit.
-VERSION ?= $(shell git describe --tags --dirty 2>/dev/null || echo 1.0.0-$$(git describe --always --dirty 2>/dev/null || echo dev))
+VERSION ?= $(shell git describe --tags --dirty 2>/dev/null || echo 1.1.0-$$(git describe --always --dirty 2>/dev/null || echo dev))
 TEST_FLAGS ?=
 BENCH ?=
+FUZZ_TIME ?= 1m
 
 LINT_VERSION := v2.15.0
 # Outside the checkout, so that every clone shares one build of the linter.
@@ -14,7 +15,7 @@ NOT_INLINED := gatehouse/views/... gatehouse/web/admin gatehouse/web/accountapi 
 	github.com/jackc/pgx/v5/pgtype google.golang.org/protobuf/... github.com/alecthomas/kong
 BUILD_FLAGS := $(NOT_INLINED:%=-gcflags=%=-l) -ldflags "-X main.version=$(VERSION)"
 
-.PHONY: run build test test-tools bench lint generate install dist
+.PHONY: run build test test-tools fuzz bench lint generate install dist
 
 run: build
 	@bin/gatehouse serve --demo
@@ -32,6 +33,12 @@ test-tools: $(NODE_DIR)/node_modules/.package-lock.json
 
 $(NODE_DIR)/node_modules/.package-lock.json: $(NODE_DIR)/package-lock.json
 	cd $(NODE_DIR) && npm ci --ignore-scripts --no-audit --no-fund
+
+# Go fuzzes one target at a time. An input that fails is kept under the package's testdata.
+fuzz:
+	@grep -rEo --include='*_test.go' '^func Fuzz\w+' cmd internal web | sed -E 's|/[^/]*:func | |' | while read -r package target; do \
+		echo "$$package $$target"; go test ./$$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) || exit 1; \
+	done
 
 # Flags and sections go in BENCH, for example BENCH="-rounds 3 nginx".
 bench: build
