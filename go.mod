@@ -23,7 +23,10 @@ require (
 	pgregory.net/rapid v1.3.0
 )
 
-require github.com/redis/rueidis v1.0.80
+require (
+	github.com/gosimple/unidecode v1.0.1
+	github.com/redis/rueidis v1.0.80
+)
 
 require (
 	github.com/kr/text v0.2.0 // indirect

@@ -82,7 +82,7 @@ func (db *DB) adopt(pool *sql.DB, dialect gorm.Dialector, connections int, now f
 }
 
 func migrate(ctx context.Context, dialect goose.Dialect, pool *sql.DB, schema fs.FS) error {
-	provider, err := goose.NewProvider(dialect, pool, schema, goose.WithDisableGlobalRegistry(true))
+	provider, err := goose.NewProvider(dialect, pool, schema, goose.WithDisableGlobalRegistry(true), goose.WithGoMigrations(goMigrations()...))
 	if err != nil {
 		return err
 	}

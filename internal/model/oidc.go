@@ -88,13 +88,13 @@ func (v *Invalid) oidc(o *OIDC) {
 	o.takeCredentials()
 	v.issuerURL(issuerField, &o.Issuer)
 	v.issuerURL("oidc_public_issuer", &o.PublicIssuer)
-	v.line("oidc_audience", &o.Audience)
+	v.exactLine("oidc_audience", &o.Audience)
 	v.certificates("oidc_ca_certificate", &o.CA)
 	o.IssuerType = cmp.Or(o.IssuerType, IssuerKeycloak)
 	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST)
-	v.line("oidc_client_id", &o.ClientID)
-	v.line("oidc_client_secret", &o.ClientSecret)
-	if v.line("jwt_claim_with_client_id", &o.ClientIDClaim); o.ClientIDClaim == "" && o.ClientIDClaimType != "" {
+	v.exactLine("oidc_client_id", &o.ClientID)
+	v.exactLine("oidc_client_secret", &o.ClientSecret)
+	if v.exactLine("jwt_claim_with_client_id", &o.ClientIDClaim); o.ClientIDClaim == "" && o.ClientIDClaimType != "" {
 		v.Add("jwt_claim_with_client_id", "can't be blank when its type is set")
 	} else if o.ClientIDClaim != "" {
 		oneOf(v, "jwt_claim_with_client_id_type", o.ClientIDClaimType, Plain, Liquid)

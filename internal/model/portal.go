@@ -57,7 +57,7 @@ var colourFormat = regexp.MustCompile(`^([0-9a-f]{3}){1,2}$`)
 // Validate tidies and checks the settings.
 func (s *PortalSettings) Validate() error {
 	var v Invalid
-	if v.text("name", &s.Name, maxProviderName, ""); s.Name == "" {
+	if v.prose("name", &s.Name, maxProviderName, ""); s.Name == "" {
 		v.Add("name", Blank)
 	}
 	v.colour("accent", &s.Accent)
@@ -134,7 +134,7 @@ func (s *SMTP) check(v *Invalid) {
 	usualPorts := map[SMTPSecurity]string{StartTLS: "587", ImplicitTLS: "465"}
 	s.Port = v.port("smtp_port", cmp.Or(Trim(s.Port), usualPorts[s.Security], "25"))
 	v.requiredEmail("smtp_from", &s.From)
-	v.line("smtp_user", &s.User)
+	v.exactLine("smtp_user", &s.User)
 	address, _ := netip.ParseAddr(s.Host)
 	switch {
 	case s.User == "" && s.Password != "":

@@ -18,7 +18,7 @@ func (p *Provider) Validate() error {
 	v.email("from_email", &p.FromEmail)
 	v.email("support_email", &p.SupportEmail)
 	v.email("finance_support_email", &p.FinanceSupportEmail)
-	v.line("site_access_code", &p.SiteAccessCode)
+	v.exactLine("site_access_code", &p.SiteAccessCode)
 	return v.Err()
 }
 

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -27,18 +29,13 @@ func Trim(text string) string {
 	})
 }
 
-// Fold is the form in which text is compared in searches.
-func Fold(text string) string {
-	return strings.ToLower(strings.Join(strings.Fields(Trim(text)), " "))
-}
-
-// Slug turns a name into lower-case words joined by separator.
-func Slug(name, separator string) string {
-	return strings.Trim(notAlphanumeric.ReplaceAllString(strings.ToLower(name), separator), separator)
-}
-
 // line tidies and checks an optional single line.
 func (v *Invalid) line(field string, value *string) {
+	v.prose(field, value, maxLine, "")
+}
+
+// exactLine is line for a value that another system compares byte for byte.
+func (v *Invalid) exactLine(field string, value *string) {
 	v.text(field, value, maxLine, "")
 }
 
@@ -50,7 +47,13 @@ func (v *Invalid) requiredLine(field string, value *string) {
 
 func (v *Invalid) paragraph(field string, value *string) {
 	*value = strings.ReplaceAll(*value, "\r\n", "\n")
-	v.text(field, value, maxParagraph, "\n\t")
+	v.prose(field, value, maxParagraph, "\n\t")
+}
+
+// prose is text that people read. It is stored composed (NFC), since keyboards and file systems differ.
+func (v *Invalid) prose(field string, value *string, limit int, allowedControls string) {
+	*value = norm.NFC.String(*value)
+	v.text(field, value, limit, allowedControls)
 }
 
 func (v *Invalid) text(field string, value *string, limit int, allowedControls string) {
@@ -80,7 +83,7 @@ func (v *Invalid) email(field string, value *string) {
 
 // NormalEmail is the form in which an address is stored and looked up.
 func NormalEmail(typed string) string {
-	return strings.TrimPrefix(strings.ToLower(Trim(typed)), "mailto:")
+	return strings.TrimPrefix(norm.NFC.String(strings.ToLower(Trim(typed))), "mailto:")
 }
 
 // ValidateSystemName tidies and checks the name by which programs know a service, metric or plan.

@@ -76,7 +76,9 @@ type User struct {
 	State     UserState
 	UserSettings
 	// PasswordHash is empty until the user has a password.
-	PasswordHash         string
+	PasswordHash string
+	// SearchText is the email and the username, folded. Validate sets it.
+	SearchText           string
 	CreatedAt, UpdatedAt time.Time
 }
 
@@ -94,6 +96,7 @@ func (u *User) Validate() error {
 	if v.email("email", &u.Email); u.Email == "" {
 		v.Add("email", Blank)
 	}
+	u.SearchText = Fold(u.Email + " " + u.Username)
 	if u.Realm == Staff {
 		u.Role = cmp.Or(u.Role, RoleAdmin)
 		oneOf(&v, "role", u.Role, RoleAdmin, RoleReadOnly)

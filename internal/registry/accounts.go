@@ -19,8 +19,7 @@ type AccountFilter struct {
 func (r *Registry) Accounts(ctx context.Context, filter AccountFilter) (model.Page[model.Account], error) {
 	query := where(r.read(ctx).sql, "state", filter.State)
 	if model.Trim(filter.Search) != "" {
-		users := r.read(ctx).sql.Table("users").
-			Where("(? OR ?) AND account_id IS NOT NULL", r.containing("email", filter.Search), r.containing("LOWER(username)", filter.Search))
+		users := r.read(ctx).sql.Table("users").Where("? AND account_id IS NOT NULL", r.containing("search_text", filter.Search))
 		query = query.Where("? OR ?", r.containing("search_name", filter.Search), related("accounts.id", users, "users.account_id"))
 	}
 	return pagedSearch[model.Account](query, filter.Search, filter.NewestFirst, filter.Paging)

@@ -1,6 +1,7 @@
 -- What only the portals read: for each application a user, an audit entry, and hits and statuses in three hours.
-INSERT INTO users (realm, account_id, state, role, username, email, password_hash, created_at, updated_at)
-SELECT realm, n, state, role, 'Developer' || n, 'developer' || n || '@example.test', password_hash, created_at, updated_at
+INSERT INTO users (realm, account_id, state, role, username, email, search_text, password_hash, created_at, updated_at)
+SELECT realm, n, state, role, 'Developer' || n, 'developer' || n || '@example.test',
+       'developer' || n || '@example.test developer' || n, password_hash, created_at, updated_at
 FROM serial CROSS JOIN users WHERE id = (SELECT id FROM users WHERE account_id = 1);
 
 INSERT INTO audit_entries (actor, channel, action, subject_kind, subject_id, subject_name, search_text, created_at)
