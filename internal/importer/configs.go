@@ -56,6 +56,7 @@ func (w *serviceWork) translateDraft() {
 		c.cannotReproduce(severalBackends)
 	}
 	c.translate(proxy, model.DefaultIntegration(), w.source.Policies, rules)
+	w.configSources[model.DraftPart] = configSource{proxy, w.source.Policies, rules, &w.Draft}
 	if w.Draft = c.config; len(c.unlike) > 0 {
 		w.note("The draft is not the same as 3scale's, so mend it before you deploy it: %s.", strings.Join(c.unlike, "; "))
 	}
@@ -82,6 +83,8 @@ func (w *serviceWork) deployment(env model.Environment, source *threescale.Confi
 		}
 	}
 	c.translate(proxy.Proxy, apicastFallbacks(), proxy.Policies, proxy.Rules)
+	deployment := &model.Deployment{Environment: env, Version: source.Version, Config: c.config}
+	w.configSources[env.Part()] = configSource{proxy.Proxy, proxy.Policies, proxy.Rules, &deployment.Config}
 	if c.config.PrivateURL == "" && len(c.unlike) == 0 {
 		c.cannotReproduce("it has no private base URL, which only plugins and service meshes do without")
 	}
@@ -89,7 +92,7 @@ func (w *serviceWork) deployment(env model.Environment, source *threescale.Confi
 		w.holdBack(env, strings.Join(c.unlike, "; "))
 		return nil
 	}
-	return &model.Deployment{Environment: env, Version: source.Version, Config: c.config}
+	return deployment
 }
 
 func (w *serviceWork) holdBack(env model.Environment, why string) {

@@ -23,7 +23,7 @@ func (t translation) noteState(about, there, here string) {
 	}
 }
 
-func (t translation) account(source threescale.Account) model.ImportedAccount {
+func (t translation) account(source *threescale.Account) model.ImportedAccount {
 	t.meetFields("accounts", source.OtherFields)
 	a := model.ImportedAccount{Account: model.Account{
 		ID: source.ID, CreatedAt: source.CreatedAt.UTC(),
@@ -34,17 +34,24 @@ func (t translation) account(source threescale.Account) model.ImportedAccount {
 		},
 	}}
 	t.noteState(a.About(), source.State, string(a.State))
-	for _, user := range source.Users {
+	a.Original, a.UsersHidden = accountOriginal{source, a.State}, source.UsersHidden
+	if a.UsersHidden {
+		t.notes.Add(a.About(), "Its users were not read, because the source answers 403 Forbidden for them. Those already here stay as they are. "+
+			"Add the others here, or run the import again when the source lists them.")
+	}
+	for i := range source.Users {
+		user := &source.Users[i]
 		t.meetFields("users", user.OtherFields)
-		a.Users = append(a.Users, model.User{
+		u := model.User{
 			ID: user.ID, CreatedAt: user.CreatedAt.UTC(), State: stateAmong(user.State, model.UserSuspended, model.UserPending, model.UserActive),
 			UserSettings: model.UserSettings{Username: user.Username, Email: user.Email, Role: stateAmong(user.Role, model.RoleMember, model.RoleAdmin)},
-		})
+		}
+		a.Users = append(a.Users, model.ImportedUser{User: u, Original: userOriginal{user, u.State, u.Role}})
 	}
 	return a
 }
 
-func (t translation) application(source threescale.Application, service threescale.Service, account model.AccountState) model.ImportedApplication {
+func (t translation) application(source *threescale.Application, service threescale.Service, account model.AccountState) model.ImportedApplication {
 	t.meetFields("applications", source.OtherFields)
 	a := model.ImportedApplication{Application: model.Application{
 		ID: source.ID, ServiceID: source.ServiceID, AccountID: source.AccountID, PlanID: source.PlanID, CreatedAt: source.CreatedAt.UTC(),
@@ -61,10 +68,11 @@ func (t translation) application(source threescale.Application, service threesca
 	}
 	t.credentials(&a, source, service)
 	t.filters(&a, source.ReferrerFilters, service.ReferrerFiltersRequired != nil && *service.ReferrerFiltersRequired)
+	a.Original = applicationOriginal{source, a.ApplicationSettings, a.State, a.FilterValues}
 	return a
 }
 
-func (t translation) credentials(a *model.ImportedApplication, source threescale.Application, service threescale.Service) {
+func (t translation) credentials(a *model.ImportedApplication, source *threescale.Application, service threescale.Service) {
 	mode, _ := modeOf(service.BackendVersion)
 	switch mode {
 	case model.AuthUserKey:

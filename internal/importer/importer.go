@@ -31,16 +31,16 @@ func Translate(source threescale.Snapshot, grammar registry.Grammar, taken []mod
 	}
 	content := model.Import{Source: source.Name, Services: t.services(source.Services, taken)}
 	accounts := map[model.ID]model.AccountState{}
-	for _, account := range source.Accounts {
-		translated := t.account(account)
+	for i, account := range source.Accounts {
+		translated := t.account(&source.Accounts[i])
 		content.Accounts, accounts[account.ID] = append(content.Accounts, translated), translated.State
 	}
 	services := map[model.ID]threescale.Service{}
 	for _, service := range source.Services {
 		services[service.ID] = service
 	}
-	for _, app := range source.Applications {
-		content.Applications = append(content.Applications, t.application(app, services[app.ServiceID], accounts[app.AccountID]))
+	for i, app := range source.Applications {
+		content.Applications = append(content.Applications, t.application(&source.Applications[i], services[app.ServiceID], accounts[app.AccountID]))
 	}
 	t.noteWhatNeverMoves()
 	return content

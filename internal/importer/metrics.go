@@ -69,7 +69,7 @@ func (w *serviceWork) addMetrics(sources []threescale.Metric, backend threescale
 		metric.FriendlyName = line(metric.FriendlyName)
 		w.mend(w.About(), metric.Validate, map[string]func(){"description": func() { metric.Description = "" }})
 		if w.metricNames[source.ID] = metric.SystemName; !w.hasMetric(metric.SystemName) {
-			w.Metrics = append(w.Metrics, metric)
+			w.Metrics, w.metricSources[metric.SystemName] = append(w.Metrics, metric), metricSource{source, backend}
 		}
 	}
 }

@@ -16,6 +16,9 @@ type serviceWork struct {
 	model.ImportedService
 	// metricNames are the system names by the source's IDs.
 	metricNames map[model.ID]string
+	// metricSources go by the system names here.
+	metricSources map[string]metricSource
+	configSources map[model.ImportPart]configSource
 	// faults keep every environment from being deployed.
 	faults []string
 }
@@ -26,11 +29,13 @@ func (t translation) services(sources []threescale.Service, taken []model.HostCl
 	var all []*serviceWork
 	for _, source := range sources {
 		w := &serviceWork{translation: t, source: source, metricNames: map[model.ID]string{}}
+		w.metricSources, w.configSources, w.Original = map[string]metricSource{}, map[model.ImportPart]configSource{}, serviceOriginal{w}
 		w.translateSettings()
 		w.translateMetrics()
 		w.translatePlans()
 		w.translateToken()
 		w.translateConfigs()
+		w.noteCertificates()
 		all = append(all, w)
 	}
 	shareOutHosts(all, taken)
@@ -114,6 +119,7 @@ func (w *serviceWork) translatePlans() {
 		for _, limit := range source.Limits {
 			w.translateLimit(&plan, limit)
 		}
+		plan.Original = planOriginal{source, plan}
 		w.Plans = append(w.Plans, plan)
 	}
 }

@@ -14,6 +14,7 @@ type Import struct {
 // ImportedService is a service with all that belongs to it but its applications.
 type ImportedService struct {
 	Service
+	Original Original
 	// Token is empty if the source does not show it.
 	Token string
 	// Metrics list a parent before its methods.
@@ -35,7 +36,8 @@ type ImportedMetric struct {
 // ImportedPlan is a plan with its limits.
 type ImportedPlan struct {
 	Plan
-	Limits []ImportedLimit
+	Original Original
+	Limits   []ImportedLimit
 }
 
 // ImportedLimit names its metric by system name.
@@ -47,12 +49,22 @@ type ImportedLimit struct {
 // ImportedAccount is an account with its users, who have no passwords.
 type ImportedAccount struct {
 	Account
-	Users []User
+	Original Original
+	Users    []ImportedUser
+	// UsersHidden is set if the source would not list them, which says nothing about who they are.
+	UsersHidden bool
+}
+
+// ImportedUser is a developer.
+type ImportedUser struct {
+	User
+	Original Original
 }
 
 // ImportedApplication is an application with the values of its keys and filters.
 type ImportedApplication struct {
 	Application
+	Original                Original
 	KeyValues, FilterValues []string
 }
 

@@ -120,16 +120,19 @@ func (r *Registry) changeAccount(ctx context.Context, id model.ID, edit func(*mo
 		if err != nil {
 			return account, err
 		}
-		if err := c.save(&account); err != nil {
+		if err := c.saveAccount(&account); err != nil {
 			return account, err
-		}
-		if account.State.StopsTraffic() {
-			if err := c.sql.Exec("DELETE FROM sessions WHERE user_id IN (SELECT id FROM users WHERE account_id = ?)", id).Error; err != nil {
-				return account, err
-			}
 		}
 		return account, firstError(c.announceApproval(account, before), c.accountChanged(account, "%s", action))
 	})
+}
+
+// saveAccount ends the sessions of an account that is suspended or rejected, so that resuming it revives none.
+func (c *change) saveAccount(account *model.Account) error {
+	if err := c.save(account); err != nil || !account.State.StopsTraffic() {
+		return err
+	}
+	return c.sql.Exec("DELETE FROM sessions WHERE user_id IN (SELECT id FROM users WHERE account_id = ?)", account.ID).Error
 }
 
 // DeleteAccount deletes an account with its users and applications.

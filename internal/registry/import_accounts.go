@@ -6,14 +6,8 @@ import (
 	"gatehouse/internal/model"
 )
 
-// The parts of an account, a user or an application.
-const (
-	settingsPart = iota
-	statePart
-)
-
 func (i *importing) importAccount(a model.ImportedAccount) error {
-	c, err := i.compare(markAccount, a.ID, a.AccountSettings, a.State)
+	c, err := i.compare(markAccount, a.ID, a.Original)
 	if err != nil {
 		return err
 	}
@@ -22,14 +16,14 @@ func (i *importing) importAccount(a model.ImportedAccount) error {
 		if c.isNew() {
 			account.CreatedAt = a.CreatedAt
 		}
-		if c.changed(settingsPart) {
-			account.AccountSettings = a.AccountSettings
+		if c.changed(model.SettingsPart) {
+			takeAccountSettings(&account.AccountSettings, a.AccountSettings)
 		}
-		if c.changed(statePart) {
+		if c.changed(model.StatePart) {
 			account.State = a.State
 		}
 		if err = account.Validate(); err == nil {
-			err = firstError(i.save(&account), i.accountChanged(account, "imported the account"))
+			err = firstError(i.saveAccount(&account), i.accountChanged(account, "imported the account"))
 		}
 	}
 	if err != nil {
@@ -46,8 +40,8 @@ func (i *importing) importAccount(a model.ImportedAccount) error {
 	return i.settle(c, account.ID, &i.result.Accounts)
 }
 
-func (i *importing) importUser(accountID model.ID, u model.User) error {
-	c, err := i.compare(markUser, u.ID, u.UserSettings, u.State)
+func (i *importing) importUser(accountID model.ID, u model.ImportedUser) error {
+	c, err := i.compare(markUser, u.ID, u.Original)
 	if err != nil {
 		return err
 	}
@@ -61,10 +55,10 @@ func (i *importing) importUser(accountID model.ID, u model.User) error {
 	if c.isNew() {
 		user = model.User{Realm: model.Developers, AccountID: &accountID, CreatedAt: u.CreatedAt}
 	}
-	if c.changed(settingsPart) {
-		user.UserSettings = u.UserSettings
+	if c.changed(model.SettingsPart) {
+		takeUserSettings(&user.UserSettings, u.UserSettings)
 	}
-	if c.changed(statePart) {
+	if c.changed(model.StatePart) {
 		user.State = u.State
 	}
 	var v model.Invalid

@@ -8,25 +8,16 @@ import (
 	"gatehouse/internal/vault"
 )
 
-// An application's further parts. The digests of its keys come last, one each.
-const (
-	planPart = statePart + 1 + iota
-	filtersPart
-	firstKeyPart
-)
-
-func (c *comparison) keysBefore() []vault.Digest { return c.before[min(firstKeyPart, len(c.before)):] }
-
 func (i *importing) importApplication(a model.ImportedApplication) error {
-	c, err := i.compare(markApplication, a.ID, a.ApplicationSettings, a.State, []model.ID{a.AccountID, a.PlanID}, a.FilterValues)
+	c, err := i.compare(markApplication, a.ID, a.Original)
 	if err != nil {
 		return err
 	}
 	if i.otherMode[a.ServiceID] {
-		a.KeyValues, c.now = nil, append(c.now, c.keysBefore()...)
+		a.KeyValues, c.keysNow = nil, c.keysBefore
 	}
 	for _, value := range a.KeyValues {
-		c.now = append(c.now, i.vault.Digest(value))
+		c.keysNow = append(c.keysNow, i.vault.Digest(value))
 	}
 	app, err := imported[model.Application](i, c)
 	if err == nil && c.anyChanged() {
@@ -52,13 +43,13 @@ func (i *importing) saveImportedApplication(app *model.Application, a model.Impo
 	} else {
 		*app, err = i.application(app.ID)
 	}
-	if c.changed(settingsPart) {
-		app.ApplicationSettings = a.ApplicationSettings
+	if c.changed(model.SettingsPart) {
+		takeApplicationSettings(&app.ApplicationSettings, a.ApplicationSettings)
 	}
-	if c.changed(statePart) {
+	if c.changed(model.StatePart) {
 		app.State = a.State
 	}
-	if accountID, plan := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(planPart) {
+	if accountID, plan := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(model.PlanPart) {
 		switch {
 		case accountID != 0 && plan.ID != 0 && plan.ServiceID == app.ServiceID:
 			app.AccountID, app.PlanID = accountID, plan.ID
@@ -66,7 +57,7 @@ func (i *importing) saveImportedApplication(app *model.Application, a model.Impo
 			v.Add(model.Base, "its service, plan or account was not imported")
 		default:
 			// The rest must still arrive, since it may revoke something.
-			c.now[planPart] = vault.Digest{}
+			c.now[model.PlanPart] = blankDigest()
 			i.Notes.Add(a.About(), "It stays on its plan: at the source it has moved to a service, plan or account that it cannot follow to here.")
 		}
 	}
@@ -89,7 +80,7 @@ func (i *importing) importCredentials(app *model.Application, a model.ImportedAp
 			return err
 		}
 	}
-	if c.changed(filtersPart) {
+	if c.changed(model.FiltersPart) {
 		if err := i.sql.Where("application_id = ?", app.ID).Delete(&model.ReferrerFilter{}).Error; err != nil {
 			return err
 		}
@@ -108,7 +99,7 @@ func (i *importing) importKeys(app *model.Application, a model.ImportedApplicati
 	if i.otherMode[a.ServiceID] {
 		return nil
 	}
-	had, has := c.keysBefore(), slices.Clone(c.now[firstKeyPart:])
+	had, has := c.keysBefore, c.keysNow
 	gained := func(digest vault.Digest) bool { return !slices.Contains(had, digest) }
 	replacesAll := app.Service.AuthMode.MaxKeys() == 1 && slices.ContainsFunc(has, gained)
 	for _, key := range slices.Clone(app.Keys) {
@@ -118,7 +109,7 @@ func (i *importing) importKeys(app *model.Application, a model.ImportedApplicati
 			}
 		}
 	}
-	c.now = c.now[:firstKeyPart]
+	c.keysNow = nil
 	for n, value := range a.KeyValues {
 		if _, missing := i.KeyWithValue(*app, value); missing != nil && gained(has[n]) {
 			err := i.issueKey(app, keyField(app), value)
@@ -131,7 +122,7 @@ func (i *importing) importKeys(app *model.Application, a model.ImportedApplicati
 				return err
 			}
 		}
-		c.now = append(c.now, has[n])
+		c.keysNow = append(c.keysNow, has[n])
 	}
 	return nil
 }

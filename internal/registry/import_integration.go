@@ -2,9 +2,29 @@ package registry
 
 import (
 	"cmp"
+	"slices"
 
 	"gatehouse/internal/model"
 )
+
+// compareEnvironments lets a version that was held back arrive once it can, though the source has not changed it.
+// It replaces nothing that an admin has deployed in the place of a first version.
+func (i *importing) compareEnvironments(s model.ImportedService, c *comparison) error {
+	if c.isNew() {
+		return nil
+	}
+	rollout, err := i.rollout(s.ID)
+	wanted := model.Rollout{Staging: s.Staging, Production: s.Production}
+	for _, env := range model.Environments() {
+		switch part, serving := env.Part(), rollout.In(env) != nil; {
+		case serving && slices.Contains(s.HeldBack, env):
+			c.now[part] = c.before[part]
+		case !serving && wanted.In(env) != nil:
+			c.before[part] = blankDigest()
+		}
+	}
+	return err
+}
 
 func (i *importing) importIntegration(s model.ImportedService, c *comparison) error {
 	row, own, err := i.draft(s.ID)
@@ -19,23 +39,23 @@ func (i *importing) importIntegration(s model.ImportedService, c *comparison) er
 		}
 		return config
 	}
-	if c.changed(serviceTokenPart) && s.Token != "" {
+	if c.changed(model.TokenPart) && s.Token != "" {
 		if err := i.sql.Model(&row).Update("sealed_token", i.vault.Seal(sealedToken, []byte(s.Token))).Error; err != nil {
 			return err
 		}
 	}
-	if c.changed(serviceDraftPart) {
+	if c.changed(model.DraftPart) {
 		if err := i.replaceDraft(model.Deployment{ServiceID: s.ID, Config: complete(s.Draft)}); err != nil {
 			return err
 		}
 	}
-	changed := func(part int, d *model.Deployment) *model.Deployment {
+	changed := func(part model.ImportPart, d *model.Deployment) *model.Deployment {
 		if d == nil || !c.changed(part) {
 			return nil
 		}
 		return &model.Deployment{ServiceID: s.ID, Environment: d.Environment, Version: d.Version, Config: complete(d.Config)}
 	}
-	if err := i.importDeployments(s.ID, changed(serviceStagingPart, s.Staging), changed(serviceProductionPart, s.Production)); err != nil {
+	if err := i.importDeployments(s.ID, changed(model.StagingPart, s.Staging), changed(model.ProductionPart, s.Production)); err != nil {
 		return err
 	}
 	return i.pauseNewIssuers(s.ID)

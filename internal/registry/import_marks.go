@@ -54,38 +54,55 @@ func (i *importing) loadMarks() error {
 // comparison holds an entity as the source has it now against how it had it at the last run.
 type comparison struct {
 	importMark
-	before, now []vault.Digest
+	before, now         map[model.ImportPart][]byte
+	keysBefore, keysNow []vault.Digest
 }
 
-// compare takes the entity's parts. Their order is stored, so new ones go last.
-func (i *importing) compare(kind markKind, sourceID model.ID, parts ...any) (*comparison, error) {
-	c := &comparison{importMark: importMark{Source: i.source, Kind: kind, SourceID: sourceID}}
-	if mark := i.marks[markKey{kind, sourceID}]; mark != nil {
-		c.importMark = *mark
-		for digest := range slices.Chunk(mark.Digests, len(vault.Digest{})) {
-			if len(digest) != len(vault.Digest{}) {
-				return nil, errors.New("its import mark is damaged")
-			}
-			c.before = append(c.before, vault.Digest(digest))
-		}
+func (i *importing) compare(kind markKind, sourceID model.ID, original model.Original) (*comparison, error) {
+	c := &comparison{importMark: importMark{Source: i.source, Kind: kind, SourceID: sourceID}, now: map[model.ImportPart][]byte{}}
+	for part, text := range original.Parts() {
+		c.now[part] = i.vault.Digest(text).Bytes()
 	}
-	for _, part := range parts {
-		encoded, err := json.Marshal(part)
-		if err != nil {
-			return nil, err
+	mark := i.marks[markKey{kind, sourceID}]
+	if mark == nil {
+		return c, nil
+	}
+	stored, err := mark.decode()
+	if err != nil {
+		return nil, err
+	}
+	c.importMark, c.before = *mark, stored.Parts
+	for _, key := range stored.Keys {
+		c.keysBefore = append(c.keysBefore, vault.Digest(key))
+	}
+	for part, digest := range stored.FirstFormat {
+		c.before[part] = digest
+		for text := range original.FirstFormat(part) {
+			if bytes.Equal(i.vault.Digest(text).Bytes(), digest) {
+				c.before[part] = c.now[part]
+				break
+			}
 		}
-		c.now = append(c.now, i.vault.Digest(string(encoded)))
 	}
 	return c, nil
 }
 
 func (c *comparison) isNew() bool { return c.LocalID == 0 }
 
-func (c *comparison) changed(part int) bool {
-	return part >= len(c.before) || c.before[part] != c.now[part]
+// changed is false of a part that the last run did not know: an admin may have set it here since.
+func (c *comparison) changed(part model.ImportPart) bool {
+	before, known := c.before[part]
+	return c.isNew() || known && !bytes.Equal(before, c.now[part])
 }
 
-func (c *comparison) anyChanged() bool { return !slices.Equal(c.before, c.now) }
+func (c *comparison) anyChanged() bool {
+	for part := range c.now {
+		if c.changed(part) {
+			return true
+		}
+	}
+	return !slices.Equal(c.keysBefore, c.keysNow)
+}
 
 // imported finds the entity that an earlier run made. It is the zero value if there was none.
 func imported[T any](i *importing, c *comparison) (entity T, err error) {
@@ -107,12 +124,20 @@ func (i *importing) settle(c *comparison, localID model.ID, count *model.ImportC
 		count.Changed++
 	default:
 		count.Unchanged++
-		return nil
 	}
-	var digests bytes.Buffer
-	for _, digest := range c.now {
-		digests.Write(digest[:])
+	digests := markDigests{Parts: c.now}
+	for _, key := range c.keysNow {
+		digests.Keys = append(digests.Keys, key.Bytes())
 	}
-	c.LocalID, c.Digests = localID, digests.Bytes()
-	return i.sql.Clauses(clause.OnConflict{UpdateAll: true}).Create(&c.importMark).Error
+	c.LocalID = localID
+	return i.storeMark(&c.importMark, digests)
+}
+
+func (i *importing) storeMark(mark *importMark, digests markDigests) error {
+	encoded, err := json.Marshal(digests)
+	if err != nil || bytes.Equal(encoded, mark.Digests) {
+		return err
+	}
+	mark.Digests = encoded
+	return i.sql.Clauses(clause.OnConflict{UpdateAll: true}).Create(mark).Error
 }

@@ -3,8 +3,7 @@ package registry
 import "gatehouse/internal/model"
 
 func (i *importing) importPlan(s model.ImportedService, p model.ImportedPlan, metrics map[string]model.ID) error {
-	const limitsPart = settingsPart + 1
-	c, err := i.compare(markPlan, p.ID, []any{p.PlanSettings, p.IsDefault}, p.Limits)
+	c, err := i.compare(markPlan, p.ID, p.Original)
 	if err != nil {
 		return err
 	}
@@ -21,13 +20,13 @@ func (i *importing) importPlan(s model.ImportedService, p model.ImportedPlan, me
 			return err
 		}
 	}
-	if c.changed(settingsPart) {
-		plan.PlanSettings = p.PlanSettings
+	if c.changed(model.SettingsPart) {
+		takePlanSettings(&plan.PlanSettings, p.PlanSettings)
 		if err := firstError(i.makeDefault(&plan, p.IsDefault), i.savePlan(&model.Invalid{}, &plan, "imported")); err != nil {
 			return err
 		}
 	}
-	if c.changed(limitsPart) {
+	if c.changed(model.LimitsPart) {
 		if err := i.sql.Where("plan_id = ?", plan.ID).Delete(&model.Limit{}).Error; err != nil {
 			return err
 		}

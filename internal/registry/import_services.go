@@ -6,18 +6,8 @@ import (
 	"gatehouse/internal/model"
 )
 
-// The parts of a service.
-const (
-	serviceSettingsPart = iota
-	serviceTokenPart
-	serviceMetricsPart
-	serviceDraftPart
-	serviceStagingPart
-	serviceProductionPart
-)
-
 func (i *importing) importService(s model.ImportedService) error {
-	c, err := i.compare(markService, s.ID, s.ServiceSettings, s.Token, s.Metrics, s.Draft, configOf(s.Staging), configOf(s.Production))
+	c, err := i.compare(markService, s.ID, s.Original)
 	if err != nil {
 		return err
 	}
@@ -36,17 +26,14 @@ func (i *importing) importService(s model.ImportedService) error {
 	}
 	if c.isNew() {
 		service, err = i.addService(s)
-	} else if c.changed(serviceSettingsPart) {
-		service, err = i.updateService(s.ID, func(settings *model.ServiceSettings) {
-			s.ShowKeysOnce = settings.ShowKeysOnce
-			*settings = s.ServiceSettings
-		})
+	} else if c.changed(model.SettingsPart) {
+		service, err = i.updateService(s.ID, func(settings *model.ServiceSettings) { takeServiceSettings(settings, s.ServiceSettings) })
 	}
 	if err != nil {
 		return err
 	}
 	i.services[s.ID] = service
-	metrics, err := i.importMetrics(s, c.changed(serviceMetricsPart))
+	metrics, err := i.importMetrics(s, c.changed(model.MetricsPart))
 	if err != nil {
 		return err
 	}
@@ -55,19 +42,15 @@ func (i *importing) importService(s model.ImportedService) error {
 			return err
 		}
 	}
+	if err := i.compareEnvironments(s, c); err != nil {
+		return err
+	}
 	if c.anyChanged() {
 		if err := firstError(i.importIntegration(s, c), i.serviceChanged(s.ID, "imported the service")); err != nil {
 			return err
 		}
 	}
 	return firstError(i.noteEarlierVersions(s), i.settle(c, s.ID, &i.result.Services))
-}
-
-func configOf(d *model.Deployment) *model.Config {
-	if d == nil {
-		return nil
-	}
-	return &d.Config
 }
 
 // addService keeps the ID and the system name, which plugins and scripts have in their settings.
@@ -103,7 +86,8 @@ func (i *importing) importMetrics(s model.ImportedService, changed bool) (map[st
 	for _, wanted := range s.Metrics {
 		metric, exists := known[wanted.SystemName]
 		if !exists || changed {
-			metric.ServiceID, metric.SystemName, metric.MetricSettings, metric.ParentID = s.ID, wanted.SystemName, wanted.MetricSettings, nil
+			metric.ServiceID, metric.SystemName, metric.ParentID = s.ID, wanted.SystemName, nil
+			takeMetricSettings(&metric.MetricSettings, wanted.MetricSettings)
 			if wanted.Parent != "" {
 				metric.ParentID = new(ids[wanted.Parent])
 			}

@@ -23,7 +23,12 @@ func (i *importing) withdraw(content model.Import) error {
 	for _, s := range content.Services {
 		delete(gone, markKey{markService, s.ID})
 	}
+	// usersHidden goes by the accounts' IDs here.
+	usersHidden := map[model.ID]bool{}
 	for _, a := range content.Accounts {
+		if mark := i.marks[markKey{markAccount, a.ID}]; mark != nil && a.UsersHidden {
+			usersHidden[mark.LocalID] = true
+		}
 		for _, user := range a.Users {
 			delete(gone, markKey{markUser, user.ID})
 		}
@@ -41,7 +46,7 @@ func (i *importing) withdraw(content model.Import) error {
 		case markService:
 			err = i.noteWithdrawnService(mark)
 		case markUser:
-			err = i.withdrawUser(mark)
+			err = i.withdrawUser(mark, usersHidden)
 		case markApplication:
 			err = i.withdrawApplication(mark, wanted)
 		}
@@ -61,13 +66,13 @@ func (i *importing) noteWithdrawnService(mark *importMark) error {
 	return err
 }
 
-func (i *importing) withdrawUser(mark *importMark) error {
+func (i *importing) withdrawUser(mark *importMark, usersHidden map[model.ID]bool) error {
 	user, err := one[model.User](i.sql.Where("id = ?", mark.LocalID))
-	if err != nil {
+	if err != nil || user.AccountID != nil && usersHidden[*user.AccountID] {
 		return err
 	}
 	i.Notes.Add("User "+user.Email, "Deleted, because the source no longer has it.")
-	return firstError(i.sql.Delete(&user).Error, i.sql.Delete(mark).Error, i.audit(user.Subject(), "deleted the user, as the source of the import has"))
+	return firstError(i.deleteUser(user, "deleted the user, as the source of the import has"), i.sql.Delete(mark).Error)
 }
 
 // withdrawApplication suspends, which an admin can undo. It deletes only an application whose credential another has taken over.
@@ -84,13 +89,11 @@ func (i *importing) withdrawApplication(mark *importMark, wanted map[credential]
 		return firstError(i.deleteApplication(app), i.audit(app.Subject(), "deleted the application, as the source of the import has"))
 	}
 	// A blank state makes this happen once, and lets the application come back if the source has it again.
-	size := len(vault.Digest{})
-	state := mark.Digests[statePart*size : (statePart+1)*size]
-	if vault.Digest(state) == (vault.Digest{}) {
-		return nil
+	digests, err := mark.decode()
+	if err != nil || !digests.blank(model.StatePart) {
+		return err
 	}
-	clear(state)
 	app.State = model.ApplicationSuspended
 	i.Notes.Add(about, "Suspended, because the source no longer has it.")
-	return firstError(i.save(&app), i.save(mark), i.applicationChanged(app, "suspended the application, which the source of the import has deleted"))
+	return firstError(i.save(&app), i.storeMark(mark, digests), i.applicationChanged(app, "suspended the application, which the source of the import has deleted"))
 }

@@ -164,9 +164,14 @@ func (r *Registry) DeleteUser(ctx context.Context, accountID, id model.ID) error
 		if err != nil || user.Role == model.RoleAdmin && admins == 1 {
 			return firstError(err, model.Refuse("%s is the account's only admin. Make another user an admin first.", user.Email))
 		}
-		if err := c.sql.Delete(&user).Error; err != nil {
-			return err
-		}
-		return c.audit(user.Subject(), "deleted the user")
+		return c.deleteUser(user, "deleted the user")
 	})
+}
+
+// deleteUser takes their sessions and links along, by the schema's cascades.
+func (c *change) deleteUser(user model.User, action string) error {
+	if err := c.sql.Delete(&user).Error; err != nil {
+		return err
+	}
+	return c.audit(user.Subject(), "%s", action)
 }

@@ -26,9 +26,14 @@ const (
 	firstPause = 500 * time.Millisecond
 	// longestPause bounds what Retry-After can ask for.
 	longestPause = 2 * time.Minute
+
+	tokenAdvice = "the token must be an admin's, unexpired, and have the Account Management API among its scopes"
 )
 
-var errNotFound = errors.New("404 Not Found")
+var (
+	errNotFound  = errors.New("404 Not Found")
+	errForbidden = errors.New("403 Forbidden")
+)
 
 // Watcher is told how the reading goes, from several goroutines.
 type Watcher interface {
@@ -141,8 +146,10 @@ func statusFault(response *http.Response) error {
 	switch code := response.StatusCode; {
 	case code == http.StatusNotFound:
 		return errNotFound
-	case code == http.StatusUnauthorized || code == http.StatusForbidden:
-		return fmt.Errorf("%s: the token must be an admin's, unexpired, and have the Account Management API among its scopes", status)
+	case code == http.StatusUnauthorized:
+		return fmt.Errorf("%s: %s", status, tokenAdvice)
+	case code == http.StatusForbidden:
+		return fmt.Errorf("%w: %s", errForbidden, tokenAdvice)
 	case code == http.StatusTooManyRequests || code >= http.StatusInternalServerError:
 		return passing{errors.New(status), retryAfter(response.Header)}
 	}

@@ -152,6 +152,10 @@ func (p *parts) end() error { return p.unlessGone(p.ctx, p.path, p.err) }
 func (c *Client) readUsers(ctx context.Context, account *Account) error {
 	p := c.partsOf(ctx, "/accounts/%d", account.ID)
 	account.Users = many[User](p, "/users", "users")
+	// A tenant's plan can forbid this list alone. A token that has lapsed fails the calls that follow.
+	if account.UsersHidden = errors.Is(p.err, errForbidden); account.UsersHidden {
+		return nil
+	}
 	return p.end()
 }
 

@@ -20,6 +20,8 @@ type Account struct {
 
 	OtherFields []string `json:"-"`
 	Users       []User   `json:"-"`
+	// UsersHidden is set if listing them was forbidden.
+	UsersHidden bool `json:"-"`
 }
 
 // User is a developer.
