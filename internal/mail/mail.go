@@ -6,9 +6,12 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
 	"log/slog"
 	netmail "net/mail"
+	"net/netip"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -27,12 +30,17 @@ const (
 	drainTime = 3 * time.Second
 )
 
+// ErrUnencrypted refuses to sign in to another machine in the clear.
+var ErrUnencrypted = errors.New("a password is sent to another machine only with encryption")
+
 // Sender is safe for concurrent use. Its queue is kept in memory only, because letters hold one-time links.
 type Sender struct {
 	// Roots, if set, replaces the system's certificate authorities.
 	Roots *x509.CertPool
-	log   *slog.Logger
-	queue chan mailing
+	// Hostname is the machine's, which servers are greeted with if it is a full domain name.
+	Hostname string
+	log      *slog.Logger
+	queue    chan mailing
 }
 
 type mailing struct {
@@ -42,7 +50,8 @@ type mailing struct {
 
 // NewSender makes a sender. Queued letters wait for Run.
 func NewSender(log *slog.Logger) *Sender {
-	return &Sender{log: log, queue: make(chan mailing, queueLength)}
+	hostname, _ := os.Hostname() // the greeting has other names to fall back on
+	return &Sender{Hostname: hostname, log: log, queue: make(chan mailing, queueLength)}
 }
 
 // Queue hands a letter to Run without waiting. A letter that cannot be sent is logged by its subject and dropped.
@@ -92,31 +101,41 @@ func (s *Sender) Send(ctx context.Context, server model.SMTP, letter model.Lette
 	message.Subject(letter.Subject)
 	message.SetGenHeader("Auto-Submitted", "auto-generated")
 	message.SetBodyString(gomail.TypeTextPlain, letter.Body)
-	client, err := s.client(server)
+	client, err := s.client(ctx, server)
 	if err != nil {
 		return err
 	}
 	return client.DialAndSendWithContext(ctx, message)
 }
 
-func (s *Sender) client(server model.SMTP) (*gomail.Client, error) {
+func (s *Sender) client(ctx context.Context, server model.SMTP) (*gomail.Client, error) {
 	port, err := strconv.Atoi(server.Port)
 	if err != nil {
 		return nil, fmt.Errorf("port: %w", err)
 	}
+	if address, _ := netip.ParseAddr(server.Host); server.User != "" && server.Security == model.NoTLS && server.Host != "localhost" && !address.IsLoopback() {
+		return nil, ErrUnencrypted
+	}
+	greeting, err := s.greeting(ctx, server)
+	if err != nil {
+		return nil, err
+	}
 	options := []gomail.Option{
+		gomail.WithHELO(greeting),
 		gomail.WithPort(port), gomail.WithTimeout(sendTimeout), gomail.WithTLSPolicy(gomail.TLSMandatory),
 		gomail.WithTLSConfig(&tls.Config{ServerName: server.Host, RootCAs: s.Roots, MinVersion: tls.VersionTLS12}),
 	}
-	auth := gomail.SMTPAuthAutoDiscover
+	// Servers that store only hashes often offer challenges that they cannot check, so those are the last resort.
+	preferred := []gomail.SMTPAuthType{gomail.SMTPAuthPlain, gomail.SMTPAuthLogin}
 	if server.Security == model.ImplicitTLS {
 		options = append(options, gomail.WithSSL())
 	}
 	if server.Security == model.NoTLS {
-		options, auth = append(options, gomail.WithTLSPolicy(gomail.NoTLS)), gomail.SMTPAuthPlain
+		options = append(options, gomail.WithTLSPolicy(gomail.NoTLS))
+		preferred = []gomail.SMTPAuthType{gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc}
 	}
 	if server.User != "" {
-		options = append(options, gomail.WithSMTPAuth(auth), gomail.WithUsername(server.User), gomail.WithPassword(server.Password))
+		options = append(options, gomail.WithOpportunisticSMTPAuth(preferred...), gomail.WithUsername(server.User), gomail.WithPassword(server.Password))
 	}
 	return gomail.NewClient(server.Host, options...)
 }

@@ -2,12 +2,14 @@ package harness
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/tls"
 	"encoding/base64"
 	"io"
 	"mime/quotedprintable"
 	"net"
 	"net/mail"
+	"net/smtp"
 	"net/textproto"
 	"regexp"
 	"strings"
@@ -21,26 +23,30 @@ import (
 type MailServer struct {
 	// SMTP reaches it. Its User and Password are the only ones accepted.
 	model.SMTP
-	t        testing.TB
-	tls      *tls.Config
-	received chan Mail
+	t          testing.TB
+	tls        *tls.Config
+	received   chan Mail
+	mechanisms string
 }
 
 // Mail is a message as a MailServer got it.
 type Mail struct {
 	From, To, Subject, Body string
+	// Greeting is the name in EHLO, and Mechanism that in AUTH.
+	Greeting, Mechanism string
 }
 
 // Link is the first address in the mail.
 func (m Mail) Link() string { return regexp.MustCompile(`https?://\S+`).FindString(m.Body) }
 
 // NewMailServer starts one, until the test ends. Only model.NoTLS does without a TLS configuration.
-func NewMailServer(t testing.TB, security model.SMTPSecurity, config *tls.Config) *MailServer {
+// It offers the mechanisms, or PLAIN, and accepts PLAIN, LOGIN and CRAM-MD5.
+func NewMailServer(t testing.TB, security model.SMTPSecurity, config *tls.Config, mechanisms ...string) *MailServer {
 	t.Helper()
 	socket := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))(t)
 	t.Cleanup(func() { _ = socket.Close() })
 	host, port, _ := net.SplitHostPort(socket.Addr().String())
-	s := &MailServer{t: t, tls: config, received: make(chan Mail, 100), SMTP: model.SMTP{
+	s := &MailServer{t: t, tls: config, mechanisms: cmp.Or(strings.Join(mechanisms, " "), "PLAIN"), received: make(chan Mail, 100), SMTP: model.SMTP{
 		Host: host, Port: port, Security: security, User: "mailer", Password: "the mailer's password", From: "api@example.test",
 	}}
 	go func() {
@@ -74,36 +80,58 @@ func (s *MailServer) Waiting() int { return len(s.received) }
 
 func (s *MailServer) serve(conn net.Conn) {
 	defer conn.Close()
-	text, signedIn := textproto.NewConn(conn), false
+	text, greeting, mechanism := textproto.NewConn(conn), "", ""
 	for reply := "220 ready"; text.PrintfLine("%s", reply) == nil; {
 		line, err := text.ReadLine()
 		if err != nil {
 			return
 		}
-		switch verb, rest, _ := strings.Cut(line, " "); {
+		verb, rest, _ := strings.Cut(line, " ")
+		if verb == "EHLO" {
+			greeting = rest
+		}
+		switch {
 		case verb == "EHLO" && s.Security == model.StartTLS:
-			reply = "250-hello\r\n250-STARTTLS\r\n250 AUTH PLAIN"
+			reply = "250-hello\r\n250-STARTTLS\r\n250 AUTH " + s.mechanisms
 		case verb == "EHLO":
-			reply = "250-hello\r\n250 AUTH PLAIN"
+			reply = "250-hello\r\n250 AUTH " + s.mechanisms
 		case verb == "STARTTLS" && text.PrintfLine("220 go on") == nil:
 			text = textproto.NewConn(tls.Server(conn, s.tls))
 			_, _ = text.ReadLine() // the second EHLO; a failed handshake ends the loop
-			reply = "250-hello\r\n250 AUTH PLAIN"
-		case verb == "AUTH" && rest == "PLAIN "+base64.StdEncoding.EncodeToString([]byte("\x00"+s.User+"\x00"+s.Password)):
-			reply, signedIn = "235 welcome", true
+			reply = "250-hello\r\n250 AUTH " + s.mechanisms
+		case verb == "AUTH" && s.authenticates(text, rest):
+			reply, mechanism = "235 welcome", strings.Fields(rest)[0]
 		case verb == "QUIT":
 			reply = "221 bye"
-		case verb == "AUTH" || verb == "MAIL" && !signedIn:
+		case verb == "AUTH" || verb == "MAIL" && mechanism == "":
 			reply = "535 wrong user or password"
 		case verb == "DATA" && text.PrintfLine("354 go on") == nil:
-			reply = s.receive(text)
+			reply = s.receive(text, greeting, mechanism)
 		default:
 			reply = "250 ok"
 		}
 	}
 }
 
-func (s *MailServer) receive(text *textproto.Conn) (reply string) {
+func (s *MailServer) authenticates(text *textproto.Conn, request string) bool {
+	encode := func(plain string) string { return base64.StdEncoding.EncodeToString([]byte(plain)) }
+	answers := func(challenge, want string) bool {
+		_ = text.PrintfLine("334 %s", encode(challenge)) // a broken connection gives no answer
+		answer, _ := text.ReadLine()
+		return answer == encode(want)
+	}
+	switch request {
+	case "LOGIN":
+		return answers("Username:", s.User) && answers("Password:", s.Password)
+	case "CRAM-MD5":
+		const challenge = "<1@example.test>"
+		want, err := smtp.CRAMMD5Auth(s.User, s.Password).Next([]byte(challenge), true)
+		return err == nil && answers(challenge, string(want))
+	}
+	return request == "PLAIN "+encode("\x00"+s.User+"\x00"+s.Password)
+}
+
+func (s *MailServer) receive(text *textproto.Conn, greeting, mechanism string) (reply string) {
 	raw, _ := text.ReadDotBytes() // a broken message fails below
 	message, err := mail.ReadMessage(bytes.NewReader(raw))
 	if err != nil {
@@ -113,6 +141,6 @@ func (s *MailServer) receive(text *textproto.Conn) (reply string) {
 	if err != nil {
 		return "554 " + err.Error()
 	}
-	s.received <- Mail{message.Header.Get("From"), message.Header.Get("To"), message.Header.Get("Subject"), string(body)}
+	s.received <- Mail{message.Header.Get("From"), message.Header.Get("To"), message.Header.Get("Subject"), string(body), greeting, mechanism}
 	return "250 kept"
 }
