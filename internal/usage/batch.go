@@ -3,6 +3,7 @@ package usage
 import (
 	"encoding/binary"
 	"errors"
+	"math"
 
 	"gatehouse/internal/model"
 )
@@ -70,7 +71,9 @@ func flag(set bool) int64 {
 	return 0
 }
 
-// decodeBatch visits what a batch holds. The sheet is reused between visits.
+var errDamagedJournal = errors.New("the usage journal is damaged")
+
+// decodeBatch visits what a batch holds, up to any damage. The sheet is reused between visits.
 func decodeBatch(in []byte, eachCounter func(savedCounter), eachSheet func(*savedSheet)) error {
 	damaged := false
 	next := func() int64 {
@@ -79,8 +82,15 @@ func decodeBatch(in []byte, eachCounter func(savedCounter), eachSheet func(*save
 		in = in[max(width, 0):]
 		return n
 	}
-	// No list can have more items than there are bytes left.
-	count := func() int64 { return min(next(), int64(len(in))+1) }
+	upTo := func(most int64) int64 {
+		n := next()
+		if damaged = damaged || n < 0 || n > most; damaged {
+			return 0
+		}
+		return n
+	}
+	// Each item of a list takes two bytes or more.
+	count := func() int64 { return upTo(int64(len(in) / 2)) }
 	if next() != batchFormat {
 		return errors.New("the usage journal is in an unknown format")
 	}
@@ -93,6 +103,9 @@ func decodeBatch(in []byte, eachCounter func(savedCounter), eachSheet func(*save
 		for range count() {
 			c.ahead = append(c.ahead, advance{base + next(), next(), next() != 0})
 		}
+		if damaged {
+			return errDamagedJournal
+		}
 		eachCounter(c)
 	}
 	var s savedSheet
@@ -100,15 +113,18 @@ func decodeBatch(in []byte, eachCounter func(savedCounter), eachSheet func(*save
 		s.applicationID, s.firstToday, s.tallies, s.keys = model.ID(next()), next(), s.tallies[:0], s.keys[:0]
 		s.firstUnsaved = s.firstToday != 0
 		for range count() {
-			s.tallies = append(s.tallies, tally{Series{Kind(next()), next()}, base + next(), next()})
+			s.tallies = append(s.tallies, tally{Series{Kind(upTo(math.MaxUint8)), next()}, base + next(), next()})
 		}
 		for range count() {
 			s.keys = append(s.keys, keyUse{model.ID(next()), base + next(), true})
 		}
+		if damaged {
+			return errDamagedJournal
+		}
 		eachSheet(&s)
 	}
 	if damaged || len(in) > 0 {
-		return errors.New("the usage journal is damaged")
+		return errDamagedJournal
 	}
 	return nil
 }
