@@ -47,9 +47,20 @@ func OpenPostgres(ctx context.Context, url string, now func() time.Time) (*DB, e
 		db.Reader, err = db.connectPostgres(postgresReaders, now)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("open the PostgreSQL database %s at %s: %w", config.Database, config.Host, err), db.Close())
+		return nil, errors.Join(fmt.Errorf("open the PostgreSQL database %s at %s: %w", config.Database, config.Host, explainRights(err, config)), db.Close())
 	}
 	return db, nil
+}
+
+// explainRights says how to mend a role's rights. Since PostgreSQL 15, GRANT ALL on a database does not let it create tables.
+func explainRights(err error, config *pgx.ConnConfig) error {
+	const insufficientPrivilege, noSchemaToCreateIn = "42501", "3F000"
+	if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != insufficientPrivilege && failure.Code != noSchemaToCreateIn {
+		return err
+	}
+	role, name := pgx.Identifier{config.User}.Sanitize(), pgx.Identifier{cmp.Or(config.Database, config.User)}.Sanitize()
+	return fmt.Errorf("%w. The role must own the database and its tables: as a superuser, run ALTER DATABASE %s OWNER TO %s. "+
+		"If another role made the tables, restore them as this one, with pg_restore --no-owner", err, name, role)
 }
 
 func parsePostgresURL(url string) (*pgx.ConnConfig, error) {
