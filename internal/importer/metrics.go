@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"gatehouse/internal/model"
 	"gatehouse/internal/threescale"
 )
@@ -63,7 +65,7 @@ func (w *serviceWork) addMetrics(sources []threescale.Metric, backend threescale
 				metric.Parent = model.Hits
 			}
 		}
-		if slices.ContainsFunc(w.Metrics, func(m model.ImportedMetric) bool { return m.FriendlyName == line(metric.FriendlyName) }) {
+		if slices.ContainsFunc(w.Metrics, func(m model.ImportedMetric) bool { return m.FriendlyName == norm.NFC.String(line(metric.FriendlyName)) }) {
 			metric.FriendlyName = metric.SystemName
 		}
 		metric.FriendlyName = line(metric.FriendlyName)
