@@ -43,24 +43,29 @@ type RedisOptions struct {
 // Redis is the Counters of several processes. The Store's Memory holds what this one last saw of them:
 // that is what is written to the database, surveyed, and sent with each charge in case Redis has fallen behind it.
 type Redis struct {
-	options  RedisOptions
-	client   rueidis.ClientOption
-	script   *rueidis.Lua
-	store    *Store
-	gathered *shelf[gathered]
-	link     atomic.Pointer[link]
-	seeding  *outage.Reporter
+	options   RedisOptions
+	target    redisTarget
+	sentinels sentinels
+	script    *rueidis.Lua
+	store     *Store
+	gathered  *shelf[gathered]
+	link      atomic.Pointer[link]
+	seeding   *outage.Reporter
 	// latestMinute is the furthest that any node's clock has come.
 	latestMinute atomic.Int64
 }
 
 // Share keeps the store's counters in Redis, which need not be up yet. The caller must Run and Close the result.
 func (s *Store) Share(ctx context.Context, options RedisOptions) (*Redis, error) {
-	client, err := clientOption(options.URL)
+	target, err := parseRedisURL(options.URL)
 	if err != nil {
 		return nil, err
 	}
-	r := &Redis{options: options, client: client, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: newShelf(func(*gathered) {})}
+	r := &Redis{options: options, target: target, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: newShelf(func(*gathered) {})}
+	r.sentinels = newSentinels(&r.target)
+	if target.hasUnknownOptions {
+		options.Log.Warn("the Redis URL has an option that is ignored", "known", redisOptionNames)
+	}
 	r.seeding = outage.New(options.Log, slog.LevelWarn,
 		"saved counters cannot be read, so those that Redis lacks start from what this node last saw", "saved counters are being read again")
 	options.Log.Info("counting usage in Redis", "keys", r.key("*"))
@@ -97,6 +102,7 @@ func (r *Redis) Close() {
 	if last := r.link.Swap(nil); last != nil {
 		last.client.Close()
 	}
+	r.sentinels.close()
 }
 
 // Apply makes one round trip, or none if no count is needed. Only a counter that Redis lacks takes a second.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"net"
 	"slices"
 	"strings"
@@ -18,13 +19,14 @@ const (
 	reloadTimeout = 10 * time.Second
 )
 
-// link is a client that is given up with its first lost connection, or when its server has become a replica.
+// link is a client that is given up with its first lost connection, or when its server is no longer the primary.
 // Whatever answers at that address afterwards may have forgotten counts, so it is used only once
 // this node has caught up with the database.
 type link struct {
-	client rueidis.Client
-	broken context.Context
-	end    context.CancelCauseFunc
+	client  rueidis.Client
+	primary string
+	broken  context.Context
+	end     context.CancelCauseFunc
 }
 
 // watchedConn reports the end of a connection. The client is always reading, so it does that at once.
@@ -41,22 +43,35 @@ func (c watchedConn) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func clientOption(url string) (rueidis.ClientOption, error) {
-	url = strings.TrimSpace(url)
-	option, err := rueidis.ParseURL(url)
-	if err != nil || !strings.HasPrefix(url, "redis://") && !strings.HasPrefix(url, "rediss://") {
-		// The parser's own error would quote the password.
-		return option, errors.New("the URL must look like redis://user:password@host:6379/0 or rediss://..., with special characters percent-encoded")
+// newClient gives no client with an error, as the library does for a single server.
+func newClient(option rueidis.ClientOption) (rueidis.Client, error) {
+	client, err := rueidis.NewClient(option)
+	if err != nil && client != nil {
+		client.Close()
+		client = nil
 	}
-	option.DisableRetry, option.DisableCache, option.AlwaysPipelining = true, true, true
-	option.PipelineMultiplex = -1 // one connection to each server makes the longest pipelines
-	option.Dialer.Timeout, option.ConnWriteTimeout = redisTimeout, 2*redisTimeout
-	return option, nil
+	return client, err
 }
 
 func (r *Redis) connect(ctx context.Context) (*link, error) {
+	option := r.target.server
+	if len(r.sentinels) == 0 {
+		return r.connectTo(ctx, option)
+	}
+	primary, err := r.sentinels.primary(ctx)
+	if err != nil {
+		return nil, err
+	}
+	option.InitAddress = []string{primary}
+	next, err := r.connectTo(ctx, option)
+	if err != nil {
+		return nil, fmt.Errorf("the primary at %s: %w", primary, err)
+	}
+	return next, nil
+}
+
+func (r *Redis) connectTo(ctx context.Context, option rueidis.ClientOption) (*link, error) {
 	broken, end := context.WithCancelCause(context.WithoutCancel(ctx))
-	option := r.client
 	option.DialCtxFn = func(ctx context.Context, address string, dialer *net.Dialer, config *tls.Config) (net.Conn, error) {
 		if broken.Err() != nil {
 			return nil, errNoLink
@@ -71,7 +86,7 @@ func (r *Redis) connect(ctx context.Context) (*link, error) {
 		}
 		return watchedConn{conn, end}, nil
 	}
-	client, err := rueidis.NewClient(option)
+	client, err := newClient(option)
 	if err != nil {
 		end(err)
 		return nil, err
@@ -81,7 +96,7 @@ func (r *Redis) connect(ctx context.Context) (*link, error) {
 		end(err)
 		return nil, err
 	}
-	return &link{client, broken, end}, nil
+	return &link{client, option.InitAddress[0], broken, end}, nil
 }
 
 // inspect turns down a replica, and warns of a server that evicts. One that forbids these commands passes.
@@ -91,6 +106,9 @@ func (r *Redis) inspect(ctx context.Context, client rueidis.Client) error {
 	// No application has this ID, so the write changes nothing.
 	if err := client.Do(ctx, client.B().Del().Key(r.key("0")).Build()).Error(); fromReplica(err) {
 		return err
+	}
+	if server, _ := client.Do(ctx, client.B().Info().Section("server").Build()).ToString(); strings.Contains(server, "redis_mode:sentinel") {
+		return errors.New("this is a sentinel, so the URL needs master_set=NAME")
 	}
 	memory, err := client.Do(ctx, client.B().Info().Section("memory").Build()).ToString()
 	facts := strings.Fields(memory)
@@ -108,13 +126,23 @@ func fromReplica(err error) bool {
 	return ok && (strings.Contains(refusal.Error(), "READONLY") || strings.Contains(refusal.Error(), "MASTERDOWN"))
 }
 
+// awaitEnd tells whether the link ended before ctx did.
+func (r *Redis) awaitEnd(ctx context.Context, current *link) bool {
+	watching, stop := context.WithCancel(ctx)
+	defer stop()
+	defer context.AfterFunc(current.broken, stop)()
+	if len(r.sentinels) > 0 {
+		r.sentinels.watch(watching, current)
+	}
+	<-watching.Done()
+	return ctx.Err() == nil
+}
+
 func (r *Redis) keepLinked(ctx context.Context) {
 	for {
 		if current := r.link.Load(); current != nil {
-			select {
-			case <-ctx.Done():
+			if !r.awaitEnd(ctx, current) {
 				return
-			case <-current.broken.Done():
 			}
 			r.link.Store(nil)
 			r.logOutage(context.Cause(current.broken))
@@ -146,5 +174,5 @@ func (r *Redis) logOutage(cause error) {
 	if r.options.FailOpen {
 		outcome = "pass unchecked"
 	}
-	r.options.Log.Error("Redis cannot be reached, so limited calls "+outcome, "address", r.client.InitAddress[0], "error", cause)
+	r.options.Log.Error("Redis cannot be reached, so limited calls "+outcome, "address", r.target.addresses(), "error", explain(cause))
 }
