@@ -43,9 +43,7 @@ func (r Referrer) passes(filters []string) bool {
 		return r.value == "*" || slices.ContainsFunc(filters, func(filter string) bool { return model.MatchReferrer(filter, r.value) })
 	case fromHeader:
 		host := model.ReferrerHost(r.value)
-		return slices.ContainsFunc(filters, func(filter string) bool {
-			return model.MatchReferrer(strings.ToLower(strings.TrimSuffix(filter, ".")), host)
-		})
+		return slices.ContainsFunc(filters, func(filter string) bool { return model.MatchReferrerHost(filter, host) })
 	default:
 		return false
 	}

@@ -93,12 +93,12 @@ func TestHeadersPolicy(t *testing.T) {
 	s := policed(g, upstream.URL, "headers", `{
 		"request":[
 			{"op":"push","header":"X-List","value":"1"}, {"op":"push","header":"X-List","value":"2"},
-			{"op":"set","header":"X-Role","value":"guest"}, {"op":"set","header":"X-Real-IP","value":"192.0.2.1"},
+			{"op":"set","header":"X-Role","value":"guest"},
 			{"op":"set","header":"X-Forwarded-Proto","value":"https"},
 			{"op":"set","header":"X-Call","value_type":"liquid",
 			 "value":"{{ http_method }} {{ uri }} {{ headers['x-TENANT'] | upcase }} {{ service.system_name | encode_base64 }}{{ jwt.sub }}"}],
 		"response":[{"op":"set","header":"X-Served-By","value":"{{ host }}","value_type":"liquid"}]}`)
-	reply := s.Call(harness.Request{Target: "/a%0Ab?user_key=key", Headers: header{"X-Tenant": "blue", "X_Role": "admin", "Connection": "X-Role"}})
+	reply := s.Call(harness.Request{Target: "/a%0Ab?user_key=key", Headers: header{"X-Tenant": "blue", "X_Role": "admin", "X-Real-IP": "192.0.2.1", "Connection": "X-Role"}})
 	got := upstream.Take()[0].Header
 	for name, want := range (header{
 		"X-List": "[1 2]", "X-Role": "[guest]", "X_role": "[]", "X-Real-Ip": "[127.0.0.1]", "X-Forwarded-Proto": "[https]",

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"gatehouse/internal/budget"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
@@ -27,6 +28,7 @@ type program struct {
 	chain   []policy.Policy
 	names   []string
 	apicast int
+	now     func() time.Time
 }
 
 // Compiler makes the programs that the directory keeps, and checks their parts for the registry.
@@ -51,6 +53,7 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		rules:       rules,
 		upstream:    upstream,
 		apicast:     -1,
+		now:         c.Now,
 	}
 	if config.OIDC.Issuer != "" {
 		var err error
@@ -78,20 +81,39 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 	return p, nil
 }
 
-// CheckPattern tells what is wrong with a mapping rule's pattern.
-func (Compiler) CheckPattern(pattern string) error {
-	_, err := mapping.ParsePattern(pattern)
-	return err
-}
+// CheckPattern tells why a mapping rule's pattern cannot be saved. Like the other checks it asks more than Compile,
+// which must go on serving what earlier releases saved.
+func (Compiler) CheckPattern(pattern string) error { return mapping.CheckPattern(pattern) }
 
-// CheckValue tells what is wrong with a value that may be a template.
+// CheckValue tells why the claim or template that names a token's client cannot be saved.
 func (Compiler) CheckValue(source string, valueType model.ValueType) error {
-	_, err := template.Compile(source, valueType)
+	if valueType == model.Liquid && source != "" && !template.HasMarkup(source) {
+		return fmt.Errorf("is a template that reads no claim: write {{ %s }}, or make its type plain", model.Excerpt(source, 60))
+	}
+	_, err := template.Review(source, valueType, &budget.Budget{})
 	return err
 }
 
-// CheckPolicy tells what is wrong with a chain entry.
-func (Compiler) CheckPolicy(entry model.Policy) error {
-	_, err := policy.Compile(entry, policy.Setting{})
-	return err
+// CheckPolicy tells why a chain entry cannot be saved.
+func (Compiler) CheckPolicy(entry model.Policy) error { return policy.Check(entry) }
+
+// Warnings are the parts of a stored config that could not be saved today, a sentence for each.
+func Warnings(config model.Config) []string {
+	var warnings []string
+	for _, rule := range config.Rules {
+		if err := mapping.CheckPattern(rule.Pattern); err != nil {
+			warnings = append(warnings, fmt.Sprintf("Mapping rule %s %s: the pattern %v.", rule.HTTPMethod, rule.Pattern, err))
+		}
+	}
+	for _, entry := range config.Policies {
+		if entry.Enabled {
+			for _, doubt := range policy.Review(entry) {
+				warnings = append(warnings, fmt.Sprintf("Policy %s: %v.", entry.Name, doubt))
+			}
+		}
+	}
+	if err := (Compiler{}).CheckValue(config.OIDC.ClientIDClaim, config.OIDC.ClientIDClaimType); err != nil {
+		warnings = append(warnings, fmt.Sprintf("The client ID claim %v.", err))
+	}
+	return warnings
 }

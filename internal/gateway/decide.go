@@ -20,6 +20,7 @@ func (x *exchange) decide() *policy.Reply {
 		return policy.Fail(fmt.Errorf("version %d cannot be served: %w", x.Site.Version, x.Site.Fault))
 	}
 	x.program, x.Check.Service = x.Site.Program.(*program), x.Site.Service
+	x.Integration, x.Now = &x.program.integration, x.program.now
 	reply := x.readTarget()
 	if x.trial != nil {
 		x.traceTarget(reply)

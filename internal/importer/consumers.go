@@ -105,9 +105,9 @@ var forWholeURLs = regexp.MustCompile(`(?i)^https?\*|\.[a-z]{2,}\*([^.]|$)`)
 func (t translation) filters(a *model.ImportedApplication, sources []string, required bool) {
 	for _, source := range sources {
 		value := source
-		if model.ValidateReferrerFilter(&value) != nil {
+		if err := model.ValidateReferrerFilter(&value); err != nil {
 			if value = model.SuggestedReferrerFilter(source); value == "" {
-				t.notes.Add(a.About(), "The referrer filter %q is not a host, and was left out.", source)
+				t.notes.Add(a.About(), "The referrer filter %q is not a host, and was left out. %v.", source, err)
 				continue
 			}
 			t.notes.Add(a.About(), "The referrer filter %q was written for whole URLs, and has become its host, %s.", source, value)

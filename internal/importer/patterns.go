@@ -33,7 +33,9 @@ func (c *configWork) literalPath(source string) string {
 	return unescaped(path)
 }
 
-func unescaped(pattern string) string { return escapedSign.ReplaceAllString(pattern, "$1") }
+func unescaped(pattern string) string {
+	return escapedSign.ReplaceAllString(strings.ReplaceAll(pattern, `\*`, "%2A"), "$1")
+}
 
 // literalResources does the same for the patterns in a policy. What is malformed is left for the policy's own check to find.
 func (c *configWork) literalResources(entry model.Policy) json.RawMessage {

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 
 	"gatehouse/internal/gateway/policy"
@@ -10,6 +11,11 @@ import (
 )
 
 const severalBackends = "it routes to several backends, or to one below a path, and a service here has one private base URL"
+
+var (
+	ownVariable = regexp.MustCompile(`\{[{%]([^}'"]*[\s-])?(path|query)[\s|}%]`)
+	noMethods   = regexp.MustCompile(`"methods"\s*:\s*\[\s*\]`)
+)
 
 // dispensable tells APIcast's policies that Gatehouse lacks and that have no part in which calls pass, or where they go.
 // Any other might have.
@@ -41,11 +47,33 @@ func (c *configWork) translatePolicies(sources []threescale.Policy) {
 	}
 }
 
+// review reports what a policy would not do as it looks, or as it does in APIcast. The entry stays in the draft, whose page
+// then says the same: to leave it out would be to drop a restriction.
+func (c *configWork) review(entry model.Policy) {
+	for _, doubt := range policy.Review(entry) {
+		// A CORS policy that allows too little lets no call through.
+		if !entry.Enabled || entry.Name == "cors" {
+			c.note("The policy %q needs mending: %v.", entry.Name, doubt)
+		} else {
+			c.cannotReproduce("the policy %q needs mending (%v)", entry.Name, doubt)
+		}
+	}
+	if !entry.Enabled {
+		return
+	}
+	if name := ownVariable.FindSubmatch(entry.Configuration); name != nil && entry.Name != "jwt_claim_check" {
+		c.cannotReproduce("the policy %q uses the Liquid variable %s, which is empty in APIcast and not here", entry.Name, name[2])
+	}
+	if (entry.Name == "jwt_claim_check" || entry.Name == "keycloak_role_check") && noMethods.Match(entry.Configuration) {
+		c.cannotReproduce("the policy %q has an empty list of methods, which means none in APIcast and all here", entry.Name)
+	}
+}
+
 // admits tells whether the entry can be in the chain, and otherwise says why not.
 func (c *configWork) admits(entry model.Policy, version string) bool {
 	_, known := policy.Find(entry.Name)
 	builtIn := version == "" || version == entry.Version
-	fault := c.grammar.CheckPolicy(entry)
+	_, fault := policy.Compile(entry, policy.Setting{})
 	switch {
 	case entry.Name == model.PolicyAPIcast:
 		return entry.Enabled && c.config.Policies.Index(entry.Name) < 0
@@ -53,6 +81,7 @@ func (c *configWork) admits(entry model.Policy, version string) bool {
 		if entry.Enabled && entry.Name == "ip_check" && bytes.Contains(entry.Configuration, []byte(`"X-`)) {
 			c.note("Its ip_check policy reads a forwarding header, which counts only from the peers in --trusted-proxies.")
 		}
+		c.review(entry)
 		return true
 	case !entry.Enabled:
 		c.note("The disabled policy %q was left out.", entry.Name)

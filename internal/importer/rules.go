@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/model"
 	"gatehouse/internal/threescale"
 )
@@ -26,12 +27,19 @@ func (c *configWork) translateRule(source threescale.Rule) {
 	metric := cmp.Or(source.Metric, c.metricNames[source.MetricID])
 	// The metric's ID is given out later.
 	settings := model.RuleSettings{HTTPMethod: source.HTTPMethod, Pattern: path, MetricID: 1, Delta: source.Delta}
-	switch err := cmp.Or(settings.Validate(), c.grammar.CheckPattern(settings.Pattern)); {
+	invalid := settings.Validate()
+	_, malformed := mapping.ParsePattern(settings.Pattern)
+	switch err := cmp.Or(invalid, malformed); {
 	case err != nil:
 		c.cannotReproduce("the rule %s %s is not valid here (%v)", source.HTTPMethod, source.Pattern, err)
 	case !c.hasMetric(metric):
 		c.cannotReproduce("the rule %s %s counts on a metric that the service no longer has", source.HTTPMethod, source.Pattern)
+	case len(c.config.Rules) == model.MaxRules:
+		c.cannotReproduce("it has more than %d mapping rules", model.MaxRules)
 	default:
+		if doubt := c.grammar.CheckPattern(settings.Pattern); doubt != nil {
+			c.note("The rule %s %s needs mending: the pattern %v.", source.HTTPMethod, source.Pattern, doubt)
+		}
 		c.config.Rules = append(c.config.Rules,
 			model.Rule{HTTPMethod: settings.HTTPMethod, Pattern: settings.Pattern, Metric: metric, Delta: settings.Delta, Last: source.Last})
 	}

@@ -34,14 +34,18 @@ type RuleSettings struct {
 	Position int
 }
 
-const maxPattern = 2048
+// MaxPattern is the length of a pattern in characters, and MaxRules the number of a service's rules.
+const (
+	MaxPattern = 2048
+	MaxRules   = 5000
+)
 
 // Validate tidies and checks the settings, except for the pattern's grammar, which is the gateway's.
 func (s *RuleSettings) Validate() error {
 	var v Invalid
 	s.HTTPMethod = strings.ToUpper(Trim(s.HTTPMethod))
 	oneOf(&v, "http_method", s.HTTPMethod, HTTPMethods()...)
-	if v.text("pattern", &s.Pattern, maxPattern, ""); s.Pattern == "" {
+	if v.text("pattern", &s.Pattern, MaxPattern, ""); s.Pattern == "" {
 		v.Add("pattern", Blank)
 	}
 	if s.Delta < 1 {

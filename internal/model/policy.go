@@ -46,6 +46,13 @@ func (c Chain) Enabled(name string) bool {
 	return slices.ContainsFunc(c, func(p Policy) bool { return p.Name == name && p.Enabled })
 }
 
+// Holds tells whether the chain has that entry already, and no less enabled.
+func (c Chain) Holds(entry Policy) bool {
+	return slices.ContainsFunc(c, func(p Policy) bool {
+		return p.Name == entry.Name && bytes.Equal(p.Configuration, entry.Configuration) && (p.Enabled || !entry.Enabled)
+	})
+}
+
 // Enable switches the named policy on, adding it at the front if the chain lacks it.
 func (c *Chain) Enable(name string) {
 	if i := c.Index(name); i >= 0 {

@@ -24,7 +24,14 @@ var referrerFilterFormat = regexp.MustCompile(`^[a-zA-Z0-9*.-]+$`)
 func ValidateReferrerFilter(value *string) error {
 	const field = "referrer_filter"
 	var v Invalid
-	if v.requiredLine(field, value); referrerFilterFormat.MatchString(*value) {
+	if v.requiredLine(field, value); v.Has(field) {
+		return v.Err()
+	}
+	*value = asciiFilter(*value)
+	if doubt := ReferrerFilterDoubt(*value); doubt != "" {
+		return NewInvalid(field, "%s", doubt)
+	}
+	if referrerFilterFormat.MatchString(*value) {
 		return v.Err()
 	}
 	if host := SuggestedReferrerFilter(*value); host != "" {
@@ -37,7 +44,8 @@ func ValidateReferrerFilter(value *string) error {
 // SuggestedReferrerFilter is the filter that someone who pasted a URL meant, or empty.
 func SuggestedReferrerFilter(typed string) string {
 	typed = Trim(typed)
-	if host := ReferrerHost(typed); strings.ContainsAny(typed, ":/") && referrerFilterFormat.MatchString(host) {
+	host := asciiFilter(ReferrerHost(typed))
+	if strings.ContainsAny(typed, ":/") && referrerFilterFormat.MatchString(host) && ReferrerFilterDoubt(typed)+ReferrerFilterDoubt(host) == "" {
 		return host
 	}
 	return ""

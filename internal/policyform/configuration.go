@@ -22,7 +22,7 @@ func (f *Form) Configuration() (json.RawMessage, error) {
 	if f.saved != nil && bytes.Equal(configuration, object(Open(f.Kind, f.saved).Inputs, &problems)) {
 		configuration = f.saved
 	}
-	_, err := policy.Compile(model.Policy{Name: f.Kind.Name, Configuration: configuration}, policy.Setting{})
+	err := policy.Check(model.Policy{Name: f.Kind.Name, Configuration: configuration})
 	if fault, ok := errors.AsType[*policy.FieldError](err); ok {
 		return nil, model.NewInvalid(fault.Path, "%s", fault.Message)
 	}

@@ -79,7 +79,7 @@ func (c *change) replaceDraft(earlier model.Deployment) error {
 			return err
 		}
 	}
-	return c.editDraft(earlier.ServiceID, func(draft *model.Integration) error {
+	return c.editDraftWith(earlier.ServiceID, &earlier.Config.Integration, func(draft *model.Integration) error {
 		*draft = earlier.Config.Integration
 		return nil
 	})

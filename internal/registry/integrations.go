@@ -1,7 +1,9 @@
 package registry
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"gatehouse/internal/model"
@@ -42,12 +44,19 @@ func (c *change) saveDraft(serviceID model.ID, edit EditIntegration) error {
 }
 
 func (c *change) editDraft(serviceID model.ID, edit EditIntegration) error {
+	return c.editDraftWith(serviceID, nil, edit)
+}
+
+// editDraftWith checks the policies and the client ID claim only if they are new: neither in the draft nor in the version
+// that is being put back. What an earlier release saved must not stand in the way of other changes, or of going back.
+func (c *change) editDraftWith(serviceID model.ID, version *model.Integration, edit EditIntegration) error {
 	row, draft, err := c.draft(serviceID)
 	if err != nil {
 		return err
 	}
 	var v model.Invalid
 	before := draft
+	before.Policies = slices.Clone(draft.Policies)
 	service, err := c.service(serviceID)
 	if err := firstError(err, v.Merge(edit(&draft)), v.Merge(draft.Validate())); err != nil {
 		return err
@@ -57,14 +66,7 @@ func (c *change) editDraft(serviceID model.ID, edit EditIntegration) error {
 			v.Add(env.URLField(), model.Blank)
 		}
 	}
-	if err := c.grammar.CheckValue(draft.OIDC.ClientIDClaim, draft.OIDC.ClientIDClaimType); err != nil {
-		v.Add("jwt_claim_with_client_id", "%v", err)
-	}
-	for _, policy := range draft.Policies {
-		if err := c.grammar.CheckPolicy(policy); err != nil {
-			v.Add(model.PoliciesField, "has an invalid policy %q: %v", policy.Name, err)
-		}
-	}
+	c.checkGrammar(&v, draft, cmp.Or(version, &before))
 	if err := firstError(c.claimHosts(&v, serviceID, draft), v.Err()); err != nil {
 		return err
 	}
@@ -73,6 +75,22 @@ func (c *change) editDraft(serviceID model.ID, edit EditIntegration) error {
 		return err
 	}
 	return c.save(&row)
+}
+
+func (c *change) checkGrammar(v *model.Invalid, draft model.Integration, stored *model.Integration) {
+	if o := draft.OIDC; o.ClientIDClaim != stored.OIDC.ClientIDClaim || o.ClientIDClaimType != stored.OIDC.ClientIDClaimType {
+		if err := c.grammar.CheckValue(o.ClientIDClaim, o.ClientIDClaimType); err != nil {
+			v.Add("jwt_claim_with_client_id", "%v", err)
+		}
+	}
+	for _, policy := range draft.Policies {
+		if v.Has(model.PoliciesField) || stored.Policies.Holds(policy) {
+			continue
+		}
+		if err := c.grammar.CheckPolicy(policy); err != nil {
+			v.Add(model.PoliciesField, "has an invalid policy %q: %v", policy.Name, err)
+		}
+	}
 }
 
 func (s store) draft(serviceID model.ID) (row integration, draft model.Integration, err error) {

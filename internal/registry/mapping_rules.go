@@ -31,7 +31,14 @@ func (r *Registry) CreateMappingRule(ctx context.Context, serviceID model.ID, se
 		if _, err := c.service(serviceID); err != nil {
 			return model.MappingRule{}, err
 		}
-		return c.saveRule(model.MappingRule{ServiceID: serviceID, RuleSettings: settings}, "added")
+		var count int64
+		if err := c.sql.Model(&model.MappingRule{}).Where("service_id = ?", serviceID).Count(&count).Error; err != nil {
+			return model.MappingRule{}, err
+		}
+		if count >= model.MaxRules {
+			return model.MappingRule{}, model.NewInvalid(model.Base, "A service can have at most %d mapping rules", model.MaxRules)
+		}
+		return c.saveRule(model.MappingRule{ServiceID: serviceID, RuleSettings: settings}, "", "added")
 	})
 }
 
@@ -42,17 +49,19 @@ func (r *Registry) UpdateMappingRule(ctx context.Context, serviceID, id model.ID
 		if err != nil {
 			return rule, err
 		}
+		stored := rule.Pattern
 		edit(&rule.RuleSettings)
-		return c.saveRule(rule, "changed")
+		return c.saveRule(rule, stored, "changed")
 	})
 }
 
-func (c *change) saveRule(rule model.MappingRule, verb string) (model.MappingRule, error) {
+// saveRule leaves the stored pattern unchecked, so that a rule from an earlier release can still be moved.
+func (c *change) saveRule(rule model.MappingRule, storedPattern, verb string) (model.MappingRule, error) {
 	var v model.Invalid
 	if err := v.Merge(rule.Validate()); err != nil {
 		return rule, err
 	}
-	if err := c.grammar.CheckPattern(rule.Pattern); err != nil {
+	if err := c.grammar.CheckPattern(rule.Pattern); err != nil && rule.Pattern != storedPattern {
 		v.Add("pattern", "%v", err)
 	}
 	if err := v.Err(); err != nil {

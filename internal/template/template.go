@@ -1,25 +1,29 @@
-// Package template compiles the configured values that may be Liquid templates.
+// Package template compiles the configured values that may be Liquid templates, and runs them within a budget.
 package template
 
 import (
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
 	"strings"
+	"time"
 
-	"github.com/osteele/liquid"
+	"github.com/osteele/liquid/parser"
+	"github.com/osteele/liquid/render"
+	"github.com/osteele/liquid/tags"
 
+	"gatehouse/internal/budget"
 	"gatehouse/internal/model"
 )
 
-var (
-	markup      = regexp.MustCompile(`(?s)\{\{.*?\}\}|\{%.*?%\}`)
-	quoted      = regexp.MustCompile(`"[^"]*"|'[^']*'`)
-	filterName  = regexp.MustCompile(`\|\s*(\w+)`)
-	includeName = regexp.MustCompile(`^\{%-?\s*include\b`)
+// The limits of one template, in bytes. MaxSource holds when it is saved.
+const (
+	MaxSource = 8 << 10
+	MaxOutput = 64 << 10
 )
+
+// ErrTooLong refuses a call for which a template gives more than MaxOutput.
+var ErrTooLong = fmt.Errorf("a Liquid template gives more than %d bytes", MaxOutput)
 
 // Variables are what a template can refer to.
 type Variables = map[string]any
@@ -27,7 +31,20 @@ type Variables = map[string]any
 // Template is a configured value: plain text, or Liquid.
 type Template struct {
 	source string
-	liquid *liquid.Template
+	// root is nil for plain text. It is compiled from the outline's metered source.
+	root    render.Node
+	outline outline
+}
+
+var standardTags, meteredTags = newConfig(false), newConfig(true)
+
+func newConfig(metered bool) render.Config {
+	config := render.NewConfig()
+	tags.AddStandardTags(config)
+	if metered {
+		config.AddTag(meterTag, compileMeterTag)
+	}
+	return config
 }
 
 // Compile also refuses what the Liquid engine would only find, or pass over, during a call.
@@ -36,53 +53,26 @@ func Compile(source string, valueType model.ValueType) (*Template, error) {
 	if valueType != model.Liquid {
 		return t, nil
 	}
-	engine := newEngine()
-	err := guarded(func() error {
-		parsed, err := engine.ParseString(source)
-		if err != nil {
-			return err
-		}
-		t.liquid = parsed
-		return checkMarkup(engine, source)
-	})
-	if err != nil {
+	if err := guarded(t.compile); err != nil {
 		return nil, fmt.Errorf("is not a valid Liquid template: %w", err)
 	}
 	return t, nil
 }
 
-func checkMarkup(engine *liquid.Engine, source string) error {
-	if text := markup.ReplaceAllString(source, " "); strings.Contains(text, "{{") || strings.Contains(text, "{%") {
-		return errors.New("a {{ or {% is not closed")
+func (t *Template) compile() (err error) {
+	// First as it was written, so that an error quotes nothing of ours.
+	if _, err := standardTags.Compile(t.source, parser.SourceLoc{}); err != nil {
+		return err
 	}
-	for _, code := range markup.FindAllString(source, -1) {
-		if includeName.MatchString(code) {
-			return errors.New("include is not allowed, because it reads the server's files")
-		}
-		for _, filter := range filterName.FindAllStringSubmatch(quoted.ReplaceAllString(code, ""), -1) {
-			err := guarded(func() error {
-				_, err := engine.ParseAndRenderString(`{{ "" | `+filter[1]+` }}`, nil)
-				return err
-			})
-			if err != nil && strings.Contains(err.Error(), "undefined filter") {
-				return fmt.Errorf("there is no filter %s", filter[1])
-			}
-		}
+	if t.outline, err = readOutline(t.source); err != nil {
+		return err
 	}
+	root, fault := meteredTags.Compile(t.outline.metered, parser.SourceLoc{})
+	if fault != nil {
+		return fault
+	}
+	t.root = root
 	return nil
-}
-
-// newEngine adds APIcast's encoding filters to Liquid's own.
-func newEngine() *liquid.Engine {
-	engine := liquid.NewEngine()
-	engine.RegisterFilter("escape_uri", Escape)
-	engine.RegisterFilter("unescape_uri", url.QueryUnescape)
-	engine.RegisterFilter("encode_base64", func(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) })
-	engine.RegisterFilter("decode_base64", func(text string) (string, error) {
-		decoded, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
-		return string(decoded), err
-	})
-	return engine
 }
 
 // Escape makes text safe as a name or value in a query.
@@ -92,21 +82,53 @@ func Escape(text string) string { return strings.ReplaceAll(url.QueryEscape(text
 func (t *Template) Source() string { return t.source }
 
 // Plain tells whether the value is its Source on every call.
-func (t *Template) Plain() bool { return t.liquid == nil }
+func (t *Template) Plain() bool { return t.root == nil }
 
-// Render gives the value for one call. Its error is safe to log: the engine's own may quote a variable's value.
-func (t *Template) Render(variables Variables) (text string, err error) {
+// References are the variables that the template reads and does not set itself. Each is a name and the fixed keys after it.
+func (t *Template) References() [][]string { return t.outline.references() }
+
+// Render gives the value for these variables, with a budget of its own and no clock.
+func (t *Template) Render(variables Variables) (string, error) {
+	return t.Run(Call{Variable: func(name string) any { return variables[name] }, Budget: &budget.Budget{}})
+}
+
+// Call is what a template runs in.
+type Call struct {
+	// Variable gives nil for a name that has no value.
+	Variable func(name string) any
+	Budget   *budget.Budget
+	// Now may be nil, and the filters that tell the time then fail.
+	Now func() time.Time
+}
+
+// Run gives the value for one call. Its error is safe to log: the engine's own may quote a variable's value.
+func (t *Template) Run(call Call) (string, error) {
 	if t.Plain() {
 		return t.source, nil
 	}
-	err = guarded(func() (err error) {
-		text, err = t.liquid.RenderString(variables)
-		return err
-	})
-	if err != nil {
+	m, out := &meter{Call: call, template: t}, &output{}
+	err := guarded(func() error { return m.render(out) })
+	switch {
+	case call.Budget.Left() < 0:
+		return "", budget.ErrSpent
+	case out.overflowed:
+		return "", ErrTooLong
+	case err != nil:
 		return "", errors.New("a Liquid template failed on this call's values")
 	}
-	return text, nil
+	return out.text.String(), nil
+}
+
+type output struct {
+	text       strings.Builder
+	overflowed bool
+}
+
+func (o *output) Write(p []byte) (int, error) {
+	if o.overflowed = o.overflowed || o.text.Len()+len(p) > MaxOutput; o.overflowed {
+		return 0, ErrTooLong
+	}
+	return o.text.Write(p)
 }
 
 // guarded turns the engine's panics, which odd values cause, into errors.

@@ -26,6 +26,8 @@ type PolicyEdit struct {
 	// Position counts from 1. It is 0 for a policy that is not in the chain yet.
 	Position int
 	Revision int
+	// Doubts are what the stored entry does otherwise than it looks.
+	Doubts []error
 }
 
 func newPolicyURL(at ServiceAt, name string) string {
@@ -67,6 +69,10 @@ func PolicyForm(service model.Service, edit PolicyEdit, problems []model.Problem
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
+			templ_7745c5c3_Err = warningList("This policy", sentences(edit.Doubts)).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 			templ_7745c5c3_Var3 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)

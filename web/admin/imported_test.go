@@ -1,6 +1,7 @@
 package admin_test
 
 import (
+	"iter"
 	"net/http"
 	"testing"
 
@@ -8,6 +9,14 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )
+
+// firstRun stands for the source of an import that is run only once, when nothing is compared.
+type firstRun struct{}
+
+func (firstRun) Parts() map[model.ImportPart]string {
+	return map[model.ImportPart]string{model.SettingsPart: ""}
+}
+func (firstRun) FirstFormat(model.ImportPart) iter.Seq[string] { return func(func(string) bool) {} }
 
 // withImported has what only an import makes: nested methods, a user with no password, and an application with no key.
 func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
@@ -18,11 +27,13 @@ func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
 	config := model.Config{Integration: model.DefaultIntegration(), Rules: []model.Rule{{HTTPMethod: http.MethodGet, Pattern: "/", Metric: "search.7", Delta: 1}}}
 	config.PrivateURL, config.StagingURL, config.ProductionURL = model.EchoAPI, "http://staging.example.test", "http://api.example.test"
 	service := model.ImportedService{
-		Service: model.Service{ID: 1, SystemName: "library", ServiceSettings: model.DefaultServiceSettings()},
-		Metrics: []model.ImportedMetric{metric(model.Hits, "Hits", ""), metric("hits.7", "Hits (Books)", model.Hits), metric("search.7", "Search (Books)", "hits.7")},
+		Original: firstRun{},
+		Service:  model.Service{ID: 1, SystemName: "library", ServiceSettings: model.DefaultServiceSettings()},
+		Metrics:  []model.ImportedMetric{metric(model.Hits, "Hits", ""), metric("hits.7", "Hits (Books)", model.Hits), metric("search.7", "Search (Books)", "hits.7")},
 		Plans: []model.ImportedPlan{{
-			Plan:   model.Plan{ID: 1, SystemName: "basic", PlanSettings: model.PlanSettings{Name: "Basic"}},
-			Limits: []model.ImportedLimit{{Metric: "search.7", LimitSettings: model.LimitSettings{Period: model.Day, Value: 10}}},
+			Original: firstRun{},
+			Plan:     model.Plan{ID: 1, SystemName: "basic", PlanSettings: model.PlanSettings{Name: "Basic"}},
+			Limits:   []model.ImportedLimit{{Metric: "search.7", LimitSettings: model.LimitSettings{Period: model.Day, Value: 10}}},
 		}},
 		Draft: config,
 	}
@@ -34,10 +45,11 @@ func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
 	harness.Must(g.Registry().Import(t.Context(), model.Import{
 		Source: "admin.example.test", Services: []model.ImportedService{service},
 		Accounts: []model.ImportedAccount{{
-			Account: model.Account{ID: 1, State: model.AccountApproved, AccountSettings: model.AccountSettings{OrgName: "Shop"}},
-			Users:   []model.User{{ID: 1, State: model.UserActive, UserSettings: model.UserSettings{Username: "owner", Email: "owner@example.test", Role: model.RoleAdmin}}},
+			Original: firstRun{},
+			Account:  model.Account{ID: 1, State: model.AccountApproved, AccountSettings: model.AccountSettings{OrgName: "Shop"}},
+			Users:    []model.ImportedUser{{Original: firstRun{}, User: model.User{ID: 1, State: model.UserActive, UserSettings: model.UserSettings{Username: "owner", Email: "owner@example.test", Role: model.RoleAdmin}}}},
 		}},
-		Applications: []model.ImportedApplication{{Application: model.Application{
+		Applications: []model.ImportedApplication{{Original: firstRun{}, Application: model.Application{
 			ID: 1, ServiceID: 1, AccountID: 1, PlanID: 1, AppID: "till", State: model.ApplicationLive, ApplicationSettings: model.ApplicationSettings{Name: "Till"},
 		}}},
 	}, registry.ImportOptions{Notes: notes, Progress: func(string, int, int) {}}))(t)

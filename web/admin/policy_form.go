@@ -88,7 +88,7 @@ func (p *portal) editPolicyForm(c echo.Context) error {
 	if registry.Permit(c.Request().Context()) != nil {
 		form.Withhold()
 	}
-	return showPolicyForm(c, views.PolicyEdit{Form: form, Position: index + 1, Revision: rollout.Revision})
+	return showPolicyForm(c, views.PolicyEdit{Form: form, Position: index + 1, Revision: rollout.Revision, Doubts: policy.Review(rollout.Draft.Policies[index])})
 }
 
 func (p *portal) updatePolicy(c echo.Context) error {

@@ -142,6 +142,10 @@ func claimCheck(resource string) fields {
 	return policy("jwt_claim_check", fields{"rules": []fields{{"resource": resource, "operations": []fields{{"jwt_claim": "admin", "op": "==", "value": "true"}}}}})
 }
 
+func liquidHeader(value string) fields {
+	return policy("headers", fields{"request": []fields{{"op": "set", "header": "X", "value_type": "liquid", "value": value}}})
+}
+
 func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 	m, source := begin(t)
 	before := func(entry fields) func(*product) {
@@ -165,6 +169,13 @@ func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 		{"open", func(p *product) { p.policies = []fields{policy("cors", fields{})} }, false, "checks no credentials"},
 		{"regexp", func(p *product) { p.rules = append(p.rules, rule("/(admin|root)", "hits")) }, false, "regular expression"},
 		{"resource", before(claimCheck("/(admin|root)")), false, "regular expression"},
+		{"colon", before(claimCheck("/admin/:id")), false, "write /admin/{id}"},
+		{"variable", before(liquidHeader("{{ service.secret_token }}")), false, "variable service.secret_token, which Gatehouse lacks"},
+		{"filter", before(liquidHeader("{{ uri | shout }}")), false, "no filter shout"},
+		{"emptypath", before(liquidHeader("{{ path }}")), false, "empty in APIcast"},
+		{"nomethods", before(policy("keycloak_role_check", fields{"scopes": []fields{{"resource": "/", "methods": []string{}}}})), false, "none in APIcast"},
+		{"colonrule", func(p *product) { p.rules = append(p.rules, rule("/x/:id", "hits")) }, true, "write /x/{id}"},
+		{"origin", before(policy("cors", fields{"allow_origin": "https://*.example.test"})), true, "needs mending"},
 		{"query", before(claimCheck("/op?a=1")), false, "has a query"},
 		{"escaped", func(p *product) { p.rules = []fields{rule(`/items\.json`, "hits"), rule(`/any\.*`, "hits")} }, true, "has become /any,"},
 		{"metric", func(p *product) { p.rules = append(p.rules, rule("/x", "gone")) }, false, "no longer has"},

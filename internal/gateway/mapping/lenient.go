@@ -8,8 +8,13 @@ import (
 // MayMatch tells whether some upstream could read the request as fitting the pattern. A rule that restricts calls goes by
 // this, or a caller could spell their way around it.
 func (p *Pattern) MayMatch(request *Request) bool {
-	return slices.ContainsFunc(request.pathReadings(), p.matchesPath) &&
+	return slices.ContainsFunc(request.pathReadings(), p.mayMatchPath) &&
 		!slices.ContainsFunc(p.conditions, func(c Condition) bool { return !c.mayHold(request) })
+}
+
+// mayMatchPath lets no closing slash decide whether a whole path matches, since many routers ignore one.
+func (p *Pattern) mayMatchPath(path string) bool {
+	return p.matchesPath(path) || p.anchored && (p.matchesPath(strings.TrimSuffix(path, "/")) || p.matchesPath(path+"/"))
 }
 
 // pathReadings adds the paths in which brackets, and an escaped slash, are just part of a segment.
@@ -28,7 +33,7 @@ func (r *Request) pathReadings() []string {
 // mayHold looks at every occurrence of the parameter, in the query and in the form.
 func (c Condition) mayHold(request *Request) bool {
 	for parameter := range Parameters(request.Query + "&" + request.Form) {
-		if parameter.Name == c.Name && c.fits(parameter) {
+		if parameter.Name == c.Name && c.fits(parameter.sent()) {
 			return true
 		}
 	}

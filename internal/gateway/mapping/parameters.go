@@ -37,11 +37,23 @@ func unescape(text string) string {
 	return text
 }
 
-func lastParameter(encoded, name string) (last Parameter, found bool) {
-	for parameter := range Parameters(encoded) {
-		if parameter.Name == name {
-			last, found = parameter, true
+// sentValue is a parameter's decoded value. It is not given if the name came without =.
+type sentValue struct {
+	text  string
+	given bool
+}
+
+func (p Parameter) sent() sentValue { return sentValue{p.Value(), p.HasValue} }
+
+// lastValues reads the query and the form once, for the names that are wanted. The form shadows the query.
+func (r *Request) lastValues(wanted func(name string) bool) map[string]sentValue {
+	last := map[string]sentValue{}
+	for _, encoded := range [...]string{r.Query, r.Form} {
+		for parameter := range Parameters(encoded) {
+			if wanted(parameter.Name) {
+				last[parameter.Name] = parameter.sent()
+			}
 		}
 	}
-	return last, found
+	return last
 }

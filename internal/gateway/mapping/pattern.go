@@ -14,10 +14,9 @@ var placeholderFormat = regexp.MustCompile(`\{[\w.-]+\}`)
 
 // Pattern matches request paths by prefix, and optionally their parameters: /a/{id}.json$?x=1&y={y}.
 type Pattern struct {
-	// A path without placeholders is compared as text; one with them, by a regexp, which takes linear time.
-	literal    string
-	anchored   bool
-	expression *regexp.Regexp
+	// literals are the parts of the path around its placeholders.
+	literals []string
+	anchored bool
 
 	conditions   []Condition
 	placeholders []string
@@ -27,6 +26,7 @@ type Pattern struct {
 type Condition struct {
 	Name, Value string
 	anyValue    bool
+	decoded     string
 }
 
 // Request is what rules see of a call.
@@ -68,18 +68,10 @@ func (p *Pattern) parsePath(path string) error {
 		if err != nil || !utf8.ValidString(decoded) {
 			return errors.New("has a malformed % escape: write a percent sign as %25")
 		}
-		p.literal = mergeSlashes(decoded)
-		literals[i] = regexp.QuoteMeta(p.literal)
+		literals[i] = mergeSlashes(decoded)
 	}
-	if len(literals) == 1 {
-		return nil
-	}
-	expression := "^" + strings.Join(literals, `[^/\[\]]+`)
-	if p.anchored {
-		expression += "$"
-	}
-	p.expression, err = regexp.Compile(expression)
-	return err
+	p.literals = literals
+	return nil
 }
 
 func (p *Pattern) parseCondition(parameter Parameter) error {
@@ -93,7 +85,7 @@ func (p *Pattern) parseCondition(parameter Parameter) error {
 	if len(literals) > 1 && literals[0]+literals[len(literals)-1] != "" {
 		return fmt.Errorf("can't mix text and a placeholder in the value of %s", parameter.Name)
 	}
-	p.conditions = append(p.conditions, Condition{parameter.Name, parameter.RawValue, len(literals) > 1 || !parameter.HasValue})
+	p.conditions = append(p.conditions, Condition{parameter.Name, parameter.RawValue, len(literals) > 1 || !parameter.HasValue, parameter.Value()})
 	return nil
 }
 
@@ -121,41 +113,52 @@ func (p *Pattern) Conditions() []Condition { return p.conditions }
 
 // Matches tells whether the request's path and parameters fit the pattern.
 func (p *Pattern) Matches(request *Request) bool {
-	if !p.matchesPath(request.Path) {
+	return p.matchesPath(request.Path) && (len(p.conditions) == 0 || p.holds(request.lastValues(p.asksFor)))
+}
+
+func (p *Pattern) asksFor(name string) bool {
+	return slices.ContainsFunc(p.conditions, func(c Condition) bool { return c.Name == name })
+}
+
+// matchesPath reads the path once. A placeholder stops at a separator, so the first place where the next literal fits is
+// as good as any later one.
+func (p *Pattern) matchesPath(path string) bool {
+	rest, ok := strings.CutPrefix(path, p.literals[0])
+	if !ok {
 		return false
 	}
-	for _, condition := range p.conditions {
-		if !condition.holds(request) {
+	room := 0 // how much of the rest a placeholder could take, if known
+	for i, literal := range p.literals[1:] {
+		if room <= 0 {
+			if room = strings.IndexAny(rest, "/[]"); room < 0 {
+				room = len(rest)
+			}
+		}
+		_, least := utf8.DecodeRuneInString(rest)
+		if room == 0 {
 			return false
 		}
+		if p.anchored && i == len(p.literals)-2 {
+			taken := len(rest) - len(literal)
+			return least <= taken && taken <= room && rest[taken:] == literal
+		}
+		at := strings.Index(rest[least:min(room+len(literal), len(rest))], literal)
+		if at < 0 {
+			return false
+		}
+		rest, room = rest[least+at+len(literal):], room-least-at-len(literal)
 	}
-	return true
+	return !p.anchored || rest == ""
 }
 
-func (p *Pattern) matchesPath(path string) bool {
-	switch {
-	case p.expression != nil:
-		return p.expression.MatchString(path)
-	case p.anchored:
-		return path == p.literal
-	default:
-		return strings.HasPrefix(path, p.literal)
-	}
+func (p *Pattern) holds(sent map[string]sentValue) bool {
+	return !slices.ContainsFunc(p.conditions, func(c Condition) bool {
+		value, found := sent[c.Name]
+		return !found || !c.fits(value)
+	})
 }
 
-func (c Condition) holds(request *Request) bool {
-	parameter, found := lastParameter(request.Form, c.Name)
-	if !found {
-		parameter, found = lastParameter(request.Query, c.Name)
-	}
-	return found && c.fits(parameter)
-}
-
-func (c Condition) fits(parameter Parameter) bool {
-	if c.anyValue {
-		return true
-	}
-	// A literal may be written as the value itself or as it is spelt in a URL.
-	value := parameter.Value()
-	return parameter.HasValue && (value == c.Value || value == unescape(c.Value))
+// fits takes a literal that is written as the value itself, or as it is spelt in a URL.
+func (c Condition) fits(value sentValue) bool {
+	return c.anyValue || value.given && (value.text == c.Value || value.text == c.decoded)
 }

@@ -11,6 +11,8 @@ import (
 // Rules are a version's mapping rules, ready to match.
 type Rules struct {
 	rules []compiledRule
+	// parameters are the names that any rule asks for.
+	parameters map[string]bool
 }
 
 type compiledRule struct {
@@ -20,13 +22,16 @@ type compiledRule struct {
 
 // Compile parses the rules' patterns.
 func Compile(rules []model.Rule) (*Rules, error) {
-	compiled := &Rules{}
+	compiled := &Rules{parameters: map[string]bool{}}
 	for _, rule := range rules {
 		pattern, err := ParsePattern(rule.Pattern)
 		if err != nil {
 			return nil, fmt.Errorf("pattern %s %w", rule.Pattern, err)
 		}
 		compiled.rules = append(compiled.rules, compiledRule{rule, pattern})
+		for _, condition := range pattern.conditions {
+			compiled.parameters[condition.Name] = true
+		}
 	}
 	return compiled, nil
 }
@@ -44,9 +49,17 @@ func (r *Rules) NeedForm(request *Request) bool {
 // Matching gives every rule that matches, in order, up to the first that is marked last.
 func (r *Rules) Matching(request *Request) iter.Seq[*model.Rule] {
 	return func(yield func(*model.Rule) bool) {
+		// The parameters are read once, however many rules ask for one.
+		var sent map[string]sentValue
 		for i := range r.rules {
 			rule := &r.rules[i]
-			if rule.covers(request.Method) && rule.pattern.Matches(request) && (!yield(&rule.Rule) || rule.Last) {
+			if !rule.covers(request.Method) || !rule.pattern.matchesPath(request.Path) {
+				continue
+			}
+			if sent == nil && len(rule.pattern.conditions) > 0 {
+				sent = request.lastValues(func(name string) bool { return r.parameters[name] })
+			}
+			if rule.pattern.holds(sent) && (!yield(&rule.Rule) || rule.Last) {
 				return
 			}
 		}

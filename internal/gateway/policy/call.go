@@ -7,8 +7,10 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/budget"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/proxy"
@@ -24,6 +26,9 @@ type Call struct {
 	// Request's headers and body go to the upstream as the policies leave them. Its URL is not used.
 	Request *http.Request
 	Site    *directory.Site
+	// Integration is the deployed version's.
+	Integration *model.Integration
+	Now         func() time.Time
 	// Seen is the request as rules see it. Its RawPath and Query are also what the upstream gets.
 	Seen mapping.Request
 	// BareQuery keeps a ? that nothing follows.
@@ -47,6 +52,12 @@ type Call struct {
 	ResponseLimit int64
 
 	formRead bool
+	// work is shared by all of the chain's templates, regular expressions and patterns.
+	work budget.Budget
+	// sentHeader is nil until a policy edits the request's headers.
+	sentHeader http.Header
+	// id is empty until a template asks for it.
+	id string
 }
 
 func (c *Call) claims() oidc.Claims {

@@ -26,6 +26,8 @@ type Kind struct {
 	Fields []Field
 
 	compile func(json.RawMessage, Setting) (Policy, error)
+	// review is nil if there is nothing to configure.
+	review func(json.RawMessage, review)
 }
 
 // Setting is what a policy knows of its surroundings when it is compiled.
@@ -81,17 +83,25 @@ func idle(name, label, why string) Kind {
 }
 
 // configured completes a kind whose configuration is a C. Compile gets it decoded, with the rules in its tags applied.
-func configured[C any](kind Kind, compile func(C, Setting) (Policy, error)) Kind {
+func configured[C reviewed](kind Kind, compile func(C, Setting) (Policy, error)) Kind {
 	kind.Fields = describe(reflect.TypeFor[C]())
 	kind.compile = func(raw json.RawMessage, setting Setting) (Policy, error) {
 		var config C
 		if err := decode(raw, &config); err != nil {
-			return nil, err
+			return nil, withNearestField(err, kind.Fields)
 		}
 		if err := complete(reflect.ValueOf(&config).Elem(), kind.Fields); err != nil {
 			return nil, err
 		}
 		return compile(config, setting)
+	}
+	kind.review = func(raw json.RawMessage, r review) {
+		var config C
+		value := reflect.ValueOf(&config).Elem()
+		// What does not decode is left for compile to explain.
+		if decode(raw, &config) == nil && complete(value, kind.Fields) == nil && r.withinLimits(value, kind.Fields) {
+			config.review(r)
+		}
 	}
 	return kind
 }

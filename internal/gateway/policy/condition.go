@@ -1,10 +1,10 @@
 package policy
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
-	"strings"
+
+	"gatehouse/internal/model"
+	"gatehouse/internal/template"
 )
 
 // comparison holds a text against a configured value.
@@ -12,7 +12,7 @@ type comparison struct {
 	op    string
 	right value
 	// pattern is the right side compiled, if op is "matches" and it is not a template.
-	pattern *regexp.Regexp
+	pattern *expression
 }
 
 func compileComparison(op, field string, right value) (c comparison, err error) {
@@ -25,7 +25,7 @@ func compileComparison(op, field string, right value) (c comparison, err error) 
 
 func (c comparison) holds(left string, call *Call) (bool, error) {
 	if c.pattern != nil {
-		return c.pattern.MatchString(left), nil
+		return c.pattern.matches(left, call)
 	}
 	right, err := c.right.of(call)
 	if err != nil {
@@ -34,11 +34,11 @@ func (c comparison) holds(left string, call *Call) (bool, error) {
 	if c.op != "matches" {
 		return (left == right) == (c.op == "=="), nil
 	}
-	pattern, err := regexp.Compile(right)
+	pattern, err := compileForCall(right, call)
 	if err != nil {
-		return false, errors.New("a Liquid template gave an invalid regular expression")
+		return false, err
 	}
-	return pattern.MatchString(left), nil
+	return pattern.matches(left, call)
 }
 
 // combine tells whether all of the operations hold or, for "or", any. With none it holds.
@@ -52,11 +52,19 @@ func combine[T any](combineOp string, operations []T, holds func(T) (bool, error
 	return !decisive || len(operations) == 0, nil
 }
 
-// compileRegexp takes RE2's syntax, in which no input can make a match slow.
-func compileRegexp(pattern string) (*regexp.Regexp, error) {
-	compiled, err := regexp.Compile(pattern)
-	if err != nil {
-		return nil, fmt.Errorf("is not a valid regular expression (%s)", strings.TrimPrefix(err.Error(), "error parsing regexp: "))
+// wildValue is a text that was written as a pattern or as a list.
+var wildValue = regexp.MustCompile(`\*|^\^.*\$$|^[\w-]+(\s*,\s*[\w-]+)+$|^\(.*\|.*\)$|^[A-Za-z_]+(\|[A-Za-z_]+)+$`)
+
+// comparison reviews the right side of one. Its messages do not quote the value, which may be a secret.
+func (r review) comparison(op, field, right string, valueType model.ValueType, scope variableScope) {
+	r.value(field, right, valueType, scope)
+	switch {
+	case right != model.Trim(right):
+		r.doubt(field, "has white space around it, which would be compared too: remove it")
+	case op == "matches" && !template.HasMarkup(right):
+		r.expression(field, right)
+	case valueType == model.Plain && wildValue.MatchString(right):
+		r.doubt(field, "is compared as one whole text, not as a pattern or a list: use matches with a regular expression such as "+
+			"^(admin|staff)$ or ^admin.*, or one operation for each value. For this very text, make its type liquid")
 	}
-	return compiled, nil
 }

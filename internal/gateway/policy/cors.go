@@ -3,7 +3,6 @@ package policy
 import (
 	"cmp"
 	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -23,11 +22,9 @@ type corsConfig struct {
 type cors struct {
 	Passive
 	config              corsConfig
-	origins             *regexp.Regexp
+	origins             *expression
 	credentials, maxAge string
 }
-
-var literalOrigin = regexp.MustCompile(`^(\*|[a-zA-Z][\w+.-]*://([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?/?)?$`)
 
 func corsKind() Kind {
 	return configured(Kind{
@@ -49,23 +46,34 @@ func compileCORS(config corsConfig, _ Setting) (Policy, error) {
 			return nil, invalid(field, "can't contain control characters")
 		}
 	}
+	for i, method := range config.AllowMethods {
+		config.AllowMethods[i] = strings.ToUpper(method) // browsers compare it exactly
+	}
 	origin := model.Trim(config.AllowOrigin)
 	if literalOrigin.MatchString(origin) {
-		// No browser sends an origin with a trailing slash.
-		p.config.AllowOrigin = strings.TrimSuffix(origin, "/")
+		p.config.AllowOrigin = asBrowsersSendIt(origin)
 		return p, nil
 	}
 	if _, err := compileRegexp(origin); err != nil {
 		return nil, within("allow_origin", err)
 	}
-	// Anchored, or a.example.com would admit a.example.com.elsewhere.test. A leading \. asks for any subdomain.
-	lead := `(?:[a-z][\w+.-]*://)?`
-	if strings.HasPrefix(origin, `\.`) {
-		lead += `[\w.-]+`
-	}
 	var err error
-	p.origins, err = compileRegexp(`^` + lead + `(?:` + origin + `)$`)
+	p.origins, err = compileRegexp(originExpression(origin))
 	return p, within("allow_origin", err)
+}
+
+func (c corsConfig) review(r review) {
+	r.origin(model.Trim(c.AllowOrigin))
+	check := func(field string, list []string, example string) {
+		for name := range strings.SplitSeq(strings.Join(list, ","), ",") {
+			name = model.Trim(name)
+			if name != "" && name != "*" && (!httpguts.ValidHeaderFieldName(name) || strings.ContainsAny(name, "*|") || strings.EqualFold(name, model.AnyMethod)) {
+				r.doubt(field, "has %q, which is not one name such as %s: list each, or leave the field out to allow all", model.Excerpt(name, 60), example)
+			}
+		}
+	}
+	check("allow_methods", c.AllowMethods, "GET")
+	check("allow_headers", c.AllowHeaders, "Content-Type")
 }
 
 func isPreflight(r *http.Request) bool {
@@ -91,7 +99,10 @@ func (p *cors) Respond(call *Call, response Response) *Reply {
 		vary(header, "Access-Control-Request-Method")
 		vary(header, "Access-Control-Request-Headers")
 	}
-	replace(header, "Access-Control-Allow-Origin", p.allowed(origin))
+	allowed, err := p.allowed(origin, call)
+	if replace(header, "Access-Control-Allow-Origin", allowed); err != nil {
+		return Fail(err)
+	}
 	replace(header, "Access-Control-Allow-Methods", listedOrAsked(p.config.AllowMethods, asked["Access-Control-Request-Method"]))
 	replace(header, "Access-Control-Allow-Headers", listedOrAsked(p.config.AllowHeaders, asked["Access-Control-Request-Headers"]))
 	replace(header, "Access-Control-Allow-Credentials", p.credentials)
@@ -99,15 +110,14 @@ func (p *cors) Respond(call *Call, response Response) *Reply {
 	return nil
 }
 
-func (p *cors) allowed(origin string) string {
-	switch {
-	case p.origins == nil:
-		return cmp.Or(p.config.AllowOrigin, origin)
-	case p.origins.MatchString(origin):
-		return origin
-	default:
-		return ""
+func (p *cors) allowed(origin string, call *Call) (string, error) {
+	if p.origins == nil {
+		return cmp.Or(p.config.AllowOrigin, origin), nil
 	}
+	if matched, err := p.origins.matches(origin, call); !matched {
+		return "", err
+	}
+	return origin, nil
 }
 
 func listedOrAsked(listed, asked []string) string {

@@ -1,6 +1,9 @@
 package policy
 
-import "gatehouse/internal/model"
+import (
+	"gatehouse/internal/model"
+	"gatehouse/internal/template"
+)
 
 type defaultCredentialsConfig struct {
 	AuthType string `json:"auth_type" label:"Kind" options:"user_key app_id_and_app_key" default:"user_key"`
@@ -28,6 +31,14 @@ func defaultCredentialsKind() Kind {
 		}
 		return &defaultCredentials{credentials: credentials}, nil
 	})
+}
+
+func (c defaultCredentialsConfig) review(r review) {
+	for _, field := range [][2]string{{"user_key", c.UserKey}, {"app_id", c.AppID}, {"app_key", c.AppKey}} {
+		if template.HasMarkup(field[1]) {
+			r.doubt(field[0], "can't be a Liquid template: give the credential itself")
+		}
+	}
 }
 
 func (p *defaultCredentials) Early(call *Call) *Reply {

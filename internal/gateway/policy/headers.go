@@ -13,6 +13,9 @@ import (
 	"gatehouse/internal/model"
 )
 
+// headerCost is spent on each byte that a policy adds to a head, so that all of a chain adds at most 256 KiB.
+const headerCost = 16
+
 type headersConfig struct {
 	Request  []headerCommand `json:"request" label:"Request headers"`
 	Response []headerCommand `json:"response" label:"Response headers"`
@@ -60,7 +63,44 @@ func compileHeaderCommand(command headerCommand) (headerEdit, error) {
 	return headerEdit{command.Op, name, compiled}, err
 }
 
-func (p *headers) Early(call *Call) *Reply { return editHeaders(call, call.Request.Header, p.request) }
+func (c headersConfig) review(r review) {
+	for i, command := range c.Request {
+		r := r.row("request", i)
+		command.review(r)
+		named := func(names ...string) bool {
+			return slices.ContainsFunc(names, func(name string) bool { return proxy.SameHeader(name, model.Trim(command.Header)) })
+		}
+		switch deletes := command.Op == "delete" || command.Op == "set" && command.Value == ""; {
+		case named("Host"):
+			r.doubt("header", "is set by the gateway: use the service's Host rewrite (hostname_rewrite)")
+		case named("X-3scale-Proxy-Secret-Token"):
+			r.doubt("header", "is set by the gateway: use the service's secret token (secret_token)")
+		case named("X-Real-IP"), deletes && named("X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto"):
+			r.doubt("header", "is one that the gateway sends whatever a policy does: remove this row")
+		case !deletes && named("Connection", "Keep-Alive", "Proxy-Connection", "Expect", "Trailer", "X-3scale-Debug"):
+			r.doubt("header", "is never passed on to the upstream: remove this row")
+		}
+	}
+	for i, command := range c.Response {
+		command.review(r.row("response", i))
+	}
+}
+
+func (c headerCommand) review(r review) {
+	if strings.ContainsAny(c.Header, "*|^$,") {
+		r.doubt("header", "is one whole name, not a pattern or a list: give each header a row of its own")
+	}
+	if c.Op != "delete" {
+		r.value("value", c.Value, c.ValueType, requestVariables)
+	}
+}
+
+func (p *headers) Early(call *Call) *Reply {
+	if len(p.request) > 0 && call.sentHeader == nil {
+		call.sentHeader = maps.Clone(call.Request.Header)
+	}
+	return editHeaders(call, call.Request.Header, p.request)
+}
 
 func (p *headers) Respond(call *Call, response Response) *Reply {
 	return editHeaders(call, response.Header, p.response)
@@ -70,6 +110,9 @@ func editHeaders(call *Call, header http.Header, edits []headerEdit) *Reply {
 	for _, edit := range edits {
 		text, err := edit.value.of(call)
 		if err != nil {
+			return Fail(err)
+		}
+		if err := call.work.Spend(len(header) + (len(text)+len(edit.name))*headerCost); err != nil {
 			return Fail(err)
 		}
 		if edit.op == "set" || edit.op == "delete" {

@@ -3,6 +3,7 @@ package policy
 import (
 	"net/http"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"gatehouse/internal/model"
@@ -11,7 +12,7 @@ import (
 
 type ipCheckConfig struct {
 	CheckType string   `json:"check_type" label:"Kind of list" options:"whitelist blacklist" is:"required"`
-	IPs       []string `json:"ips" label:"Addresses" hint:"Addresses or CIDR ranges, IPv4 or IPv6."`
+	IPs       []string `json:"ips" label:"Addresses" is:"long" hint:"Addresses or CIDR ranges, IPv4 or IPv6."`
 	Sources   []string `json:"client_ip_sources" label:"Take the address from" options:"X-Forwarded-For X-Real-IP proxy_protocol_addr last_caller" hint:"The first that has one; with none chosen, last_caller. Headers count only from --trusted-proxies."`
 	ErrorMsg  string   `json:"error_msg" label:"Message to refused callers" default:"IP address not allowed"`
 }
@@ -40,6 +41,20 @@ func ipCheckKind() Kind {
 		}
 		return &ipCheck{config: config, listed: listed, proxies: setting.Proxies}, nil
 	})
+}
+
+func (c ipCheckConfig) review(r review) {
+	for _, entry := range c.IPs {
+		if err := checkAddress(entry); err != nil {
+			r.doubt("ips", "has a bad entry: %v", err)
+		}
+	}
+	if len(c.IPs) > 0 && model.Trim(strings.Join(c.IPs, "")) == "" {
+		r.doubt("ips", model.Blank)
+	}
+	if len(c.Sources) > 0 && !slices.ContainsFunc(c.Sources, func(source string) bool { return source != "proxy_protocol_addr" }) {
+		r.doubt("client_ip_sources", "never gives an address, since the gateway does not speak the PROXY protocol: add last_caller")
+	}
 }
 
 func (p *ipCheck) Access(call *Call) *Reply {

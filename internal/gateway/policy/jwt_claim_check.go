@@ -4,15 +4,18 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"regexp"
+	"slices"
 	"strings"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/template"
 )
 
 type claimCheckConfig struct {
 	Rules           []claimRule `json:"rules" label:"Rules" hint:"Every rule that covers a call must hold. Calls that none covers pass."`
 	ErrorMessage    string      `json:"error_message" label:"Message to refused callers" default:"Request blocked due to JWT claim policy"`
-	ExtendedContext bool        `json:"enable_extended_context" label:"Templates also see the request" hint:"Otherwise they see only the token's claims."`
+	ExtendedContext bool        `json:"enable_extended_context" label:"Templates see every variable" hint:"Otherwise they see the token's claims and the request, but not service, credentials or original_request."`
 }
 
 type claimRule struct {
@@ -53,13 +56,43 @@ func claimCheckKind() Kind {
 		Name: "jwt_claim_check", Label: "JWT claim check", BeforeAPIcast: true,
 		Summary: "Refuses calls whose token lacks the claims that a resource needs.",
 	}, func(config claimCheckConfig, _ Setting) (Policy, error) {
-		scope := claimVariables
-		if config.ExtendedContext {
-			scope = allVariables
-		}
-		rules, err := compileEach("rules", config.Rules, scope.compileClaimRule)
+		rules, err := compileEach("rules", config.Rules, config.scope().compileClaimRule)
 		return &claimCheck{rules: rules, message: config.ErrorMessage}, err
 	})
+}
+
+func (c claimCheckConfig) scope() variableScope {
+	if c.ExtendedContext {
+		return allVariables
+	}
+	return claimVariables
+}
+
+// foreignClaimPath is a claim's name in JSONPath, in a template's words, or in a list of names.
+var foreignClaimPath = regexp.MustCompile(`^(\$|jwt\.|\.|/)|[\[\]*,|]`)
+
+func (c claimCheckConfig) review(r review) {
+	if len(c.Rules) == 0 {
+		r.doubt("rules", "needs at least one rule, or the policy checks nothing")
+	}
+	for i, rule := range c.Rules {
+		r := r.row("rules", i)
+		r.resource(rule.Resource, rule.ResourceType, allVariables)
+		if len(rule.Operations) == 0 {
+			r.doubt("operations", "needs at least one operation, or every token passes")
+		}
+		for j, operation := range rule.Operations {
+			r := r.row("operations", j)
+			r.value("jwt_claim", operation.Claim, operation.ClaimType, c.scope())
+			switch {
+			case operation.ClaimType == model.Liquid && !template.HasMarkup(operation.Claim):
+				r.doubt("jwt_claim", "is a template that reads no claim: write {{ %s }}, or make its type plain", operation.Claim)
+			case operation.ClaimType == model.Plain && foreignClaimPath.MatchString(model.Trim(operation.Claim)):
+				r.doubt("jwt_claim", "must be one claim's name, such as role or address.country. For more, make its type liquid: {{ roles[0] }}")
+			}
+			r.comparison(operation.Op, "value", operation.Value, operation.ValueType, c.scope())
+		}
+	}
 }
 
 func (scope variableScope) compileClaimRule(rule claimRule) (compiledClaimRule, error) {
@@ -98,7 +131,7 @@ func (p *claimCheck) Access(call *Call) *Reply {
 	return nil
 }
 
-// passes compares as text: an absent claim is empty, and a list's items run together.
+// passes compares as text: an absent claim is empty, and a list's items run together. But a list that holds a value is not unequal to it.
 func (t claimTest) passes(call *Call) (bool, error) {
 	left, err := t.claim.of(call)
 	if err != nil {
@@ -110,7 +143,15 @@ func (t claimTest) passes(call *Call) (bool, error) {
 		if claims[left] == nil {
 			path = strings.Split(left, ".")
 		}
-		left = strings.Join(claims.Texts(path...), "")
+		texts := claims.Texts(path...)
+		left = strings.Join(texts, "")
+		if err := call.work.Spend(len(left) + len(texts)*itemCost); err != nil {
+			return false, err
+		}
+		if t.op == "!=" && len(texts) > 1 {
+			right, err := t.right.of(call)
+			return left != right && !slices.Contains(texts, right), err
+		}
 	}
 	return t.holds(left, call)
 }

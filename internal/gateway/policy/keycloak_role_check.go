@@ -3,6 +3,7 @@ package policy
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"gatehouse/internal/model"
 )
@@ -63,6 +64,29 @@ func roleCheckKind() Kind {
 	})
 }
 
+func (c roleCheckConfig) review(r review) {
+	for i, scope := range c.Scopes {
+		r := r.row("scopes", i)
+		r.resource(scope.Resource, scope.ResourceType, requestVariables)
+		for j, role := range scope.RealmRoles {
+			r.row("realm_roles", j).name("name", role.Name, role.NameType)
+		}
+		for j, role := range scope.ClientRoles {
+			r.row("client_roles", j).name("name", role.Name, role.NameType)
+			r.row("client_roles", j).name("client", role.Client, role.ClientType)
+		}
+	}
+}
+
+// name reviews that of a role or a client.
+func (r review) name(field, name string, valueType model.ValueType) {
+	r.value(field, name, valueType, requestVariables)
+	if valueType == model.Plain && (strings.ContainsAny(name, "*,|^\n") || strings.HasSuffix(name, "$")) {
+		r.doubt(field, "is one whole name, not a pattern or a list: give each role a row if all are needed, or a scope if one is enough. "+
+			"For this very name, make its type liquid")
+	}
+}
+
 func compileRoleScope(scope roleScope) (compiledScope, error) {
 	resource, resourceErr := compileResource(scope.Resource, scope.ResourceType, scope.Methods, requestVariables)
 	ofRealm, realmErr := compileEach("realm_roles", scope.RealmRoles, func(r realmRole) (role, error) {
@@ -108,5 +132,6 @@ func (r role) held(call *Call) (bool, error) {
 		path = []string{"resource_access", "", "roles"}
 		path[1], err = r.client.of(call)
 	}
-	return slices.Contains(call.claims().Texts(path...), name), err
+	held := call.claims().Texts(path...)
+	return slices.Contains(held, name), cmp.Or(err, call.work.Spend(len(held)*itemCost))
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"mime"
 	"net/http"
+	"strings"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/peer"
 )
 
 type maintenanceConfig struct {
@@ -56,6 +58,50 @@ func maintenanceModeKind() Kind {
 		reply := model.ErrorReply{Status: status, ContentType: config.ContentType, Body: config.Message + "\n"}
 		return &maintenanceMode{reply: reply, combineOp: config.Condition.CombineOp, tests: tests}, err
 	})
+}
+
+func (c maintenanceConfig) review(r review) {
+	for i, o := range c.Condition.Operations {
+		r := r.row("condition.operations", i)
+		r.value("left", o.Left, o.LeftType, requestVariables)
+		name := strings.Trim(o.Left, "${} ")
+		if root, _, _ := strings.Cut(strings.ReplaceAll(name, "[", "."), "."); isVariable(root) && !strings.Contains(o.Left+o.Right, "{{") {
+			r.doubt("left", "is only a text: write {{ %s }}, and make its type liquid", name)
+		}
+		if o.LeftType == model.Liquid && o.Left != model.Trim(o.Left) {
+			r.doubt("left", "has white space around it, which would be compared too: remove it")
+		}
+		r.comparison(o.Op, "right", o.Right, o.RightType, requestVariables)
+		if o.LeftType == model.Liquid && o.RightType == model.Plain && o.Op != "matches" {
+			if meant := asVariableHasIt(name, o.Right); meant != o.Right {
+				r.doubt("right", "is never what %s holds: write %s", name, meant)
+			}
+		}
+	}
+}
+
+// asVariableHasIt spells a text in the way that the variable's values are spelt.
+func asVariableHasIt(variable, text string) string {
+	switch variable {
+	case "http_method":
+		return strings.ToUpper(text)
+	case "scheme":
+		return strings.ToLower(strings.TrimRight(text, ":/"))
+	case "host", "original_request.host":
+		return cmp.Or(model.ReferrerHost(text), text)
+	case "uri", "path", "original_request.uri", "original_request.path":
+		path, _, _ := strings.Cut(text, "?")
+		if _, rest, isURL := strings.Cut(path, "://"); isURL && path[0] != '/' {
+			_, path, _ = strings.Cut(rest, "/")
+		}
+		return "/" + strings.TrimPrefix(path, "/")
+	case "remote_addr":
+		first, _, _ := strings.Cut(text, "/")
+		if address := peer.ParseAddress(first); address.IsValid() {
+			return address.String()
+		}
+	}
+	return text
 }
 
 func compileMaintenanceTest(operation maintenanceOperation) (maintenanceTest, error) {

@@ -28,6 +28,8 @@ func payloadLimitsKind() Kind {
 	})
 }
 
+func (payloadLimitsConfig) review(review) {}
+
 func (p *payloadLimits) Access(call *Call) *Reply {
 	if limit := p.config.Response; limit > 0 && (call.ResponseLimit == 0 || limit < call.ResponseLimit) {
 		call.ResponseLimit = limit

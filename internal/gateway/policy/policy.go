@@ -2,10 +2,13 @@
 package policy
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 
+	"gatehouse/internal/budget"
 	"gatehouse/internal/model"
+	"gatehouse/internal/template"
 )
 
 // Policy is one compiled step of a chain. A call passes through every policy's Early, then every
@@ -64,6 +67,9 @@ func Refuse(status int, text string, reason model.Reason, detail string) *Reply 
 func Fail(cause error) *Reply {
 	reply := Refuse(http.StatusServiceUnavailable, "Service Unavailable", model.CheckFailed, "")
 	reply.Cause = cause
+	if errors.Is(cause, budget.ErrSpent) || errors.Is(cause, template.ErrTooLong) || errors.Is(cause, errTargetTooLong) {
+		reply.Detail = cause.Error()
+	}
 	return reply
 }
 

@@ -6,7 +6,11 @@ import (
 
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/model"
+	"gatehouse/internal/template"
 )
+
+// parseCost is spent on each byte of a pattern that a template gave.
+const parseCost = 64
 
 // resource selects calls by method and by a mapping-rule pattern, which may be a template.
 type resource struct {
@@ -28,6 +32,27 @@ func compileResource(source string, valueType model.ValueType, methods httpMetho
 	return r, err
 }
 
+func (r review) resource(source string, valueType model.ValueType, scope variableScope) {
+	source = model.Trim(source)
+	r.value("resource", source, valueType, scope)
+	if valueType == model.Liquid && template.HasMarkup(source) {
+		if strings.Contains(source, "{%") {
+			// Which of its texts make up the pattern is known only in a call.
+			if text := template.WithoutMarkup(source, ""); strings.Contains(text, "*") || strings.Contains(text, "/:") {
+				r.doubt("resource", "has no wildcards but {name}, and matches the start of a path: write /admin/ or /admin/{id}")
+			}
+			return
+		}
+		if strings.HasPrefix(source, "{{") {
+			source = "/" + source
+		}
+		source = template.WithoutMarkup(source, "…")
+	}
+	if err := mapping.CheckPattern(source); err != nil {
+		r.doubt("resource", "%v", err)
+	}
+}
+
 // covers looks at the request as the mapping rules saw it, so that a rewrite for the upstream cannot uncover it.
 func (r resource) covers(call *Call) (bool, *Reply) {
 	method := call.Mapped.Method
@@ -43,7 +68,10 @@ func (r resource) covers(call *Call) (bool, *Reply) {
 		if err != nil {
 			return false, Fail(err)
 		}
-		if pattern, err = mapping.ParsePattern(source); err != nil {
+		if err := call.work.Spend(len(source) * parseCost); err != nil {
+			return false, Fail(err)
+		}
+		if pattern, err = mapping.ParsePattern(source); err != nil || len(source) > model.MaxPattern {
 			return false, Fail(errors.New("a Liquid template gave an invalid resource pattern"))
 		}
 	}
@@ -52,6 +80,10 @@ func (r resource) covers(call *Call) (bool, *Reply) {
 			return false, reply
 		}
 		call.Mapped.Form = call.Seen.Form
+	}
+	seen := &call.Mapped
+	if err := call.work.Spend(len(seen.RawPath)/4 + len(pattern.Conditions())*(len(seen.Query)+len(seen.Form))/8); err != nil {
+		return false, Fail(err)
 	}
 	if r.restricts {
 		return pattern.MayMatch(&call.Mapped), nil

@@ -11,6 +11,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
+	"gatehouse/internal/template"
 )
 
 const (
@@ -28,7 +29,7 @@ type introspectionConfig struct {
 	AssertionAudience string `json:"client_jwt_assertion_audience" label:"Audience of the assertion" hint:"For the two JWT kinds. Empty means the issuer."`
 	AssertionSeconds  int    `json:"client_jwt_assertion_expires_in" label:"Seconds that the assertion lasts" default:"60"`
 	MaxCached         int    `json:"max_cached_tokens" label:"Answers to cache" default:"0" hint:"Up to 10,000. With 0, the provider is asked on every call."`
-	MaxSeconds        int    `json:"max_ttl_tokens" label:"Seconds to cache an answer" default:"3600" hint:"Up to 3,600, and never past the token's expiry."`
+	MaxSeconds        *int   `json:"max_ttl_tokens" label:"Seconds to cache an answer" default:"3600" hint:"Up to 3,600, and never past the token's expiry. With 0, nothing is cached."`
 }
 
 type introspection struct {
@@ -47,15 +48,25 @@ func introspectionKind() Kind {
 	}, compileIntrospection)
 }
 
+func (c introspectionConfig) review(r review) {
+	if c.AssertionSeconds > maxAnswerSeconds {
+		r.doubt("client_jwt_assertion_expires_in", "must be at most %d", maxAnswerSeconds)
+	}
+	if template.HasMarkup(c.URL) {
+		r.doubt("introspection_url", "can't be a Liquid template: give the URL itself")
+	}
+}
+
 func compileIntrospection(config introspectionConfig, setting Setting) (Policy, error) {
+	seconds := *cmp.Or(config.MaxSeconds, new(maxAnswerSeconds))
 	switch {
 	case config.MaxCached > maxCachedAnswers:
 		return nil, invalid("max_cached_tokens", "must be at most %d", maxCachedAnswers)
-	case config.MaxSeconds > maxAnswerSeconds:
+	case seconds > maxAnswerSeconds:
 		return nil, invalid("max_ttl_tokens", "must be at most %d", maxAnswerSeconds)
 	}
-	p := &introspection{setting: setting, ttl: time.Duration(cmp.Or(config.MaxSeconds, maxAnswerSeconds)) * time.Second}
-	if config.MaxCached > 0 {
+	p := &introspection{setting: setting, ttl: time.Duration(seconds) * time.Second}
+	if config.MaxCached > 0 && seconds > 0 {
 		p.active = otter.Must(&otter.Options[[sha256.Size]byte, time.Time]{MaximumSize: config.MaxCached})
 	}
 	if config.AuthType == "use_3scale_oidc_issuer_endpoint" {

@@ -35,7 +35,7 @@ type queryCommand struct {
 
 type pathEdit struct {
 	pathCommand
-	pattern *regexp.Regexp
+	pattern *expression
 }
 
 type queryEdit struct {
@@ -48,6 +48,11 @@ type urlRewriting struct {
 	path  []pathEdit
 	query []queryEdit
 }
+
+// maxTarget is the longest path, and the longest query, that a rewrite may leave.
+const maxTarget = 64 << 10
+
+var errTargetTooLong = fmt.Errorf("a rewrite makes the path or the query longer than %d bytes", maxTarget)
 
 var numberedGroup = regexp.MustCompile(`\$\$|\$\d+`)
 
@@ -88,8 +93,15 @@ func compilePathCommand(command pathCommand) (pathEdit, error) {
 }
 
 func (p *urlRewriting) Early(call *Call) *Reply {
-	if path := p.rewritePath(call.Seen.Method, call.Seen.Path); path != call.Seen.Path {
-		if reply := call.SetPath(escapePath(path)); reply != nil {
+	path, err := p.rewritePath(call)
+	if err != nil {
+		return Fail(err)
+	}
+	if path != call.Seen.Path {
+		if path = escapePath(path); len(path) > maxTarget {
+			return Fail(errTargetTooLong)
+		}
+		if reply := call.SetPath(path); reply != nil {
 			return reply
 		}
 	}
@@ -98,30 +110,34 @@ func (p *urlRewriting) Early(call *Call) *Reply {
 			continue
 		}
 		text, err := edit.value.of(call)
-		if err != nil {
+		if err = cmp.Or(err, call.work.Spend(len(call.Seen.Query)+len(edit.Arg)+len(text))); err != nil {
 			return Fail(err)
 		}
-		call.Seen.Query = edit.apply(call.Seen.Query, text)
+		if call.Seen.Query = edit.apply(call.Seen.Query, text); len(call.Seen.Query) > maxTarget {
+			return Fail(errTargetTooLong)
+		}
 	}
 	return nil
 }
 
-func (p *urlRewriting) rewritePath(method, path string) string {
+func (p *urlRewriting) rewritePath(call *Call) (string, error) {
+	path := call.Seen.Path
 	for _, edit := range p.path {
-		match := edit.pattern.FindStringSubmatchIndex(path)
-		if match == nil || !edit.Methods.cover(method) {
+		if !edit.Methods.cover(call.Seen.Method) {
 			continue
 		}
-		if edit.Op == "gsub" {
-			path = edit.pattern.ReplaceAllString(path, edit.Replace)
-		} else {
-			path = string(edit.pattern.ExpandString([]byte(path[:match[0]]), edit.Replace, path, match)) + path[match[1]:]
+		rewritten, matched, err := edit.pattern.replace(path, edit.Replace, edit.Op == "gsub", call)
+		if err != nil {
+			return "", err
 		}
-		if edit.Break {
+		if path = rewritten; len(path) > maxTarget {
+			return "", errTargetTooLong
+		}
+		if matched && edit.Break {
 			break
 		}
 	}
-	return path
+	return path, nil
 }
 
 // escapePath escapes only what a path cannot hold, so that a rewrite leaves ( ) ; = and the like as they were.
