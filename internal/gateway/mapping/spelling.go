@@ -125,7 +125,7 @@ func checkConditions(path string, conditions []Condition) error {
 			return other.Name == c.Name && !other.anyValue && !c.anyValue && unescape(other.Value) != unescape(c.Value)
 		}
 		switch name := url.QueryEscape(c.Name); {
-		case strings.ContainsAny(c.Name, "/*?|()"):
+		case strings.ContainsAny(c.Name, `/*?|()\^`):
 			return errors.New("has a ? that no parameter's name follows: a ? starts the query, as in /search?q={q}, and is no wildcard")
 		case strings.HasSuffix(c.Name, "$") || strings.HasSuffix(c.Value, "$"):
 			return fmt.Errorf("needs its $ at the end of the path: write %s$? and then the parameters (a real $ is %%24)", strings.TrimSuffix(path, "$"))

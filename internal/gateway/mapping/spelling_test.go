@@ -21,7 +21,7 @@ var misleadingPatterns = map[string]string{
 	"admin": "write /admin", "^/admin/*": "write /admin/", "https://api.example.com/admin?x=1": "write /admin?x=1",
 	"//api.example.com/admin": "write /admin", "GET /admin": "write /admin", "*": "write /",
 	"/a,/b": "several paths", "/a\n/b": "invisible", "/a\u200b": "invisible", "/a/../b": "never match",
-	"/a/?": "without a parameter", "/a/?$": "without a parameter", "/v?/a": "starts the query",
+	"/a/?": "without a parameter", "/a/?$": "without a parameter", "/v?/a": "starts the query", `/a?\d`: "starts the query",
 	"/s?x=1$": "write /s$?", "/s?x=*": "write x={value}", "/s?x=:id": "write x={value}", "/s?x=a|b": "write x={value}",
 	"/s?x={a}-{b}": "one placeholder", "/s?x=1&x=2": "two values",
 }

@@ -96,10 +96,10 @@ func asVariableHasIt(variable, text string) string {
 		}
 		return "/" + strings.TrimPrefix(path, "/")
 	case "remote_addr":
-		first, _, _ := strings.Cut(text, "/")
-		if address := peer.ParseAddress(first); address.IsValid() {
+		if address := peer.ParseAddress(text); address.IsValid() {
 			return address.String()
 		}
+		return `one address, or use matches with an expression such as ^192\.0\.2\.`
 	}
 	return text
 }

@@ -100,6 +100,7 @@ func TestWhatMisleadsIsRefusedButStillServed(t *testing.T) {
 		{liquid("{{ header.X }}"), "write headers"}, {liquid("{{ service.name }}"), "service.serializable"}, {liquid("{{ uri\n| upcase }}"), "one line"},
 		{closedIf("uri", "plain", "/a"), "write {{ uri }}"}, {closedIf("{{ http_method }}", "liquid", "post"), "write POST"},
 		{closedIf("{{ host }}", "liquid", "https://API.test:443"), "write api.test"}, {closedIf("{{ uri }}", "liquid", "a"), "write /a"},
+		{closedIf("{{ remote_addr }}", "liquid", "10.0.0.0/8"), "use matches"},
 		{entry("3scale_referrer", `{"hosts":["a.test"]}`), "has no settings"},
 		{entry("upstream_connection", `{"read_timeout":0}`), "no waiting for ever"},
 	})
