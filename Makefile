@@ -37,7 +37,7 @@ $(NODE_DIR)/node_modules/.package-lock.json: $(NODE_DIR)/package-lock.json
 # Go fuzzes one target at a time. An input that fails is kept under the package's testdata.
 fuzz:
 	@grep -rEo --include='*_test.go' '^func Fuzz\w+' cmd internal web | sed -E 's|/[^/]*:func | |' | while read -r package target; do \
-		echo "$$package $$target"; go test ./$$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) || exit 1; \
+		echo "$$package $$target"; go test ./$$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 2s || exit 1; \
 	done
 
 # Flags and sections go in BENCH, for example BENCH="-rounds 3 nginx".

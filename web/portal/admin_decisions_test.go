@@ -150,7 +150,7 @@ func TestAppKeysKeepTheCeiling(t *testing.T) {
 	s := openShop(t, func(s *model.ServiceSettings) { s.AuthMode, s.MandatoryAppKey = model.AuthAppID, false })
 	app := s.service.NewApplication(registry.NewApplication{AccountID: s.account.ID, AppKeys: []string{"first-key"}})
 	s.expire(app, new(s.Clock.Now().Add(time.Hour)))
-	s.v.Open("/applications/" + app.ID.String()).Follow("Delete key 1").Press("Delete key").Gets(rejected, "the provider has set its expiry")
+	s.v.Open("/applications/"+app.ID.String()).Follow("Delete key 1").Press("Delete key").Gets(rejected, "the provider has set its expiry")
 	s.v.Open("/applications/" + app.ID.String()).Press("Add key").Follow("Delete key 1").Press("Delete key")
 	added := s.current()
 	s.Clock.Advance(time.Hour)
