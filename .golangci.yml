@@ -43,7 +43,7 @@ linters:
             - pkg: github.com/labstack/echo
               desc: only web knows Echo
         gorm-stays-in-storage:
-          files: ["!**/internal/database/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/refusals/**"]
+          files: ["!**/internal/storage/database/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/refusals/**"]
           deny:
             - pkg: gorm.io
               desc: only database, registry, usage and refusals know GORM
@@ -95,7 +95,7 @@ linters:
         layer-database:
           files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/refusals/**"]
           deny:
-            - { pkg: gatehouse/internal/database, desc: is for the packages that store }
+            - { pkg: gatehouse/internal/storage/database, desc: is for the packages that store }
         model-stands-alone:
           files: ["**/internal/model/**", "!$test"]
           deny:

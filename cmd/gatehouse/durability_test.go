@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/server"
+	"gatehouse/internal/storage/database"
 )
 
 func TestSIGTERMDrainsCallsAndLosesNoCount(t *testing.T) {

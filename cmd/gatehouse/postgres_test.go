@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
 	"gatehouse/internal/server"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
 

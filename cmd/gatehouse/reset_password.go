@@ -12,7 +12,7 @@ import (
 
 	"gatehouse/internal/charset"
 	"gatehouse/internal/server"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 type resetPasswordCommand struct {

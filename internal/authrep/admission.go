@@ -5,7 +5,7 @@ import (
 
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // Identify finds the application that the credentials name, or nil. It checks nothing.

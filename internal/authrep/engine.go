@@ -10,8 +10,8 @@ import (
 
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/vault"
 	"gatehouse/internal/usage"
-	"gatehouse/internal/vault"
 )
 
 // Options are what an Engine depends on.

@@ -7,8 +7,8 @@ import (
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/vault"
 	"gatehouse/internal/usage"
-	"gatehouse/internal/vault"
 )
 
 // BenchmarkAllowedCall finds an application by its key, holds the call against two limits, and counts it.

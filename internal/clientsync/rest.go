@@ -8,7 +8,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // rest speaks 3scale's generic protocol: PUT and DELETE on ISSUER/clients/ID. That has no place for a marker,

@@ -8,7 +8,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // The demo's users.

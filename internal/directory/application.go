@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // Application is an application as calls see it.

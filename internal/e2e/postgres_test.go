@@ -10,12 +10,12 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
+	"gatehouse/internal/storage/database"
 )
 
 func TestAgainOnPostgres(t *testing.T) {

@@ -10,12 +10,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"gatehouse/internal/database"
-	"gatehouse/internal/registry"
-
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/internal/registry"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
 

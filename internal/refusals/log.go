@@ -12,8 +12,8 @@ import (
 	"sync"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 const accessTokenDigits = 96

@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // Catalogue lists by name the services that have a published plan. Search is found in the name. Anyone may read it.

@@ -6,8 +6,8 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // deployment is the stored form of a model.Deployment.

@@ -12,7 +12,7 @@ import (
 
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // idsPerQuery keeps an IN list well below every database's limit on parameters.

@@ -3,7 +3,7 @@ package registry
 import (
 	"encoding/base64"
 
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // HoldSecret seals a secret that was typed but not saved, so that a form can come back without showing or losing it.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 func (i *importing) importApplication(a model.ImportedApplication) error {

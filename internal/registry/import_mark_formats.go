@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 const digestSize = len(vault.Digest{})

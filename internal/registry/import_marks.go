@@ -9,7 +9,7 @@ import (
 	"gorm.io/gorm/clause"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // markKind is the kind of entity that a mark stands for. The values are stored.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // credential is an app ID or a user key within its service.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // integration is the row that holds a service's draft and its token.

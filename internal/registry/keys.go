@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 const generatedKeyDigits = 32

@@ -3,8 +3,8 @@ package registry
 import (
 	"context"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // LimitFilter selects the limits of a plan, on one metric if MetricID is set.

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 const (

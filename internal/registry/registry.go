@@ -11,10 +11,10 @@ import (
 	"sync"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/database"
+	"gatehouse/internal/storage/vault"
 )
 
 // The purposes that secrets are sealed for. They are part of the stored format.

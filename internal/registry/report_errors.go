@@ -3,8 +3,8 @@ package registry
 import (
 	"context"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // ReportErrors lists the transactions of a service that could not be counted, newest first.

@@ -5,8 +5,8 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // searchLookahead is how many matches beyond the page are counted. Counting all would read every row for the commonest words.

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 func TestASearchIsPagedAsAnyListIs(t *testing.T) {

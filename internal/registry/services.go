@@ -3,8 +3,8 @@ package registry
 import (
 	"context"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // ServiceFilter selects services.

@@ -6,9 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/database"
+	"gatehouse/internal/storage/vault"
 )
 
 const providerKeySetting = "provider key"

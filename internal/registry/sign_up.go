@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // Sign-ups allowed in a throttleWindow, and as many requests for a new password.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 const (

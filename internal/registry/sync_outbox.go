@@ -9,7 +9,7 @@ import (
 	"gorm.io/gorm"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // syncTarget is one issuer of one service. It keeps its own credentials, to remove clients after the service has let go of it.

@@ -6,8 +6,8 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // syncRow is a row of the outbox with what pages show beside it.

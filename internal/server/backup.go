@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/registry"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/database"
+	"gatehouse/internal/storage/vault"
 )
 
 // Backup writes a checked copy of the database to a new file, whether or not a server is running on the data.

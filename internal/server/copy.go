@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/registry"
+	"gatehouse/internal/storage/database"
 )
 
 // Copy puts a stopped SQLite installation into the empty PostgreSQL database at a URL.

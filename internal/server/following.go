@@ -6,8 +6,8 @@ import (
 	"log/slog"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/outage"
+	"gatehouse/internal/storage/database"
 )
 
 const (

@@ -9,11 +9,11 @@ import (
 	"os"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/importer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/threescale"
 )
 

@@ -13,7 +13,6 @@ import (
 
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/clientsync"
-	"gatehouse/internal/database"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/listener"
@@ -24,6 +23,7 @@ import (
 	"gatehouse/internal/peer"
 	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
 

@@ -10,12 +10,12 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/database"
+	"gatehouse/internal/storage/vault"
 )
 
 // The files in the data directory.

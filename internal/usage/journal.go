@@ -8,7 +8,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
+	"gatehouse/internal/storage/database"
 )
 
 // Updating a few rows for each of thousands of applications, twice a second, would take most of a core.

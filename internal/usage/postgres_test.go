@@ -7,11 +7,11 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
 

@@ -12,10 +12,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
 	"gatehouse/internal/outage"
+	"gatehouse/internal/storage/database"
 )
 
 const (

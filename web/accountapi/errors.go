@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"net/http"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
 
 // failure is an error with one message, which is safe to show.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
+	"gatehouse/internal/storage/database"
 	"gatehouse/views/ui"
 )
 

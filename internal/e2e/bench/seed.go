@@ -10,7 +10,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 var (

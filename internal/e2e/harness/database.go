@@ -7,7 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"gatehouse/internal/server"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 // ServiceSpec describes a service for a test. Every field is optional.

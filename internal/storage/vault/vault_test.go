@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/vault"
+	"gatehouse/internal/storage/vault"
 )
 
 func newVault(t *testing.T, seed byte) *vault.Vault {

@@ -6,9 +6,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/storage/database"
 )
 
 // PgBouncer refuses a start-up packet with settings that it does not track.

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/database"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/storage/database"
 )
 
 func TestARoleThatDoesNotOwnItsDatabaseIsToldWhatToDo(t *testing.T) {
