@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/server"
+	"gatehouse/internal/wire/peer"
 )
 
 type serveCommand struct {

@@ -5,8 +5,8 @@ import (
 	"log/slog"
 	"os"
 
-	"gatehouse/internal/listener"
 	"gatehouse/internal/model"
+	"gatehouse/internal/wire/listener"
 )
 
 type tlsFlags struct {

@@ -11,9 +11,9 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
+	"gatehouse/internal/wire/peer"
 )
 
 type header = map[string]string

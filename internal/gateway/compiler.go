@@ -9,11 +9,11 @@ import (
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
-	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/template"
+	"gatehouse/internal/wire/peer"
+	"gatehouse/internal/wire/proxy"
 )
 
 // program is a deployed version with everything parsed, so that a call parses no configuration.

@@ -8,8 +8,8 @@ import (
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
-	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/model"
+	"gatehouse/internal/wire/proxy"
 )
 
 // credential is one part of a caller's credentials. An empty one still counts as sent.

@@ -11,9 +11,9 @@ import (
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/policy"
-	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/model"
 	"gatehouse/internal/refusals"
+	"gatehouse/internal/wire/proxy"
 )
 
 // HealthPath is where load balancers set up for APIcast check on the gateway.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 
 	"gatehouse/internal/gateway/policy"
-	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/model"
+	"gatehouse/internal/wire/proxy"
 )
 
 // replaced carries a policy's reply out of the proxy, in place of the upstream's response.

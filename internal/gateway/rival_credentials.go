@@ -8,7 +8,7 @@ import (
 
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
-	"gatehouse/internal/gateway/proxy"
+	"gatehouse/internal/wire/proxy"
 )
 
 // An upstream may read another occurrence of a name than the gateway checked. That lets a caller pose as someone else

@@ -13,8 +13,8 @@ import (
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 	"gatehouse/internal/outage"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/refusals"
+	"gatehouse/internal/wire/peer"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"gatehouse/internal/charset"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"log/slog"
 	"time"
 
-	"gatehouse/internal/listener"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/listener"
+	"gatehouse/internal/wire/peer"
 )
 
 // Storage says where an installation's data is.

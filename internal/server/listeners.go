@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"slices"
 
-	"gatehouse/internal/listener"
+	"gatehouse/internal/wire/listener"
 )
 
 func (s *Server) listen(ctx context.Context) (err error) {

@@ -14,17 +14,17 @@ import (
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/clientsync"
 	"gatehouse/internal/gateway"
-	"gatehouse/internal/gateway/proxy"
-	"gatehouse/internal/listener"
 	"gatehouse/internal/mail"
 	"gatehouse/internal/model"
 	"gatehouse/internal/monitor"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
+	"gatehouse/internal/wire/listener"
+	"gatehouse/internal/wire/peer"
+	"gatehouse/internal/wire/proxy"
 )
 
 // drainTime is how long calls in progress get to finish at shutdown.

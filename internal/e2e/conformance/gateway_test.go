@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/server"
+	"gatehouse/internal/wire/peer"
 )
 
 type gatewayExpectation struct {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 var (

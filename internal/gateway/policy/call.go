@@ -13,9 +13,9 @@ import (
 	"gatehouse/internal/budget"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/mapping"
-	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
+	"gatehouse/internal/wire/proxy"
 )
 
 // MaxForm is the largest form body, in bytes, that is searched for credentials and parameters.

@@ -12,7 +12,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 // Kind is a policy that can be put in a chain.

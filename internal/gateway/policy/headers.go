@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/net/http/httpguts"
 
-	"gatehouse/internal/gateway/proxy"
 	"gatehouse/internal/model"
+	"gatehouse/internal/wire/proxy"
 )
 
 // headerCost is spent on each byte that a policy adds to a head, so that all of a chain adds at most 256 KiB.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 type ipCheckConfig struct {

@@ -10,7 +10,7 @@ import (
 
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 func entry(name, format string, texts ...any) model.Policy {

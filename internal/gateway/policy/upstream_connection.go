@@ -3,7 +3,7 @@ package policy
 import (
 	"time"
 
-	"gatehouse/internal/gateway/proxy"
+	"gatehouse/internal/wire/proxy"
 )
 
 const aYear = 365 * 24 * 60 * 60

@@ -12,8 +12,8 @@ import (
 
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
 	"gatehouse/internal/template"
+	"gatehouse/internal/wire/peer"
 )
 
 // variable gives the value of one of everyVariable, as APIcast would. What a call does not have is nil.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/tcp"
+	"gatehouse/internal/wire/tcp"
 )
 
 func connected(t *testing.T) (near, far *net.TCPConn) {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/puzpuzpuz/xsync/v4"
 
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 // The faults of Forward that call for another answer than "the upstream failed".

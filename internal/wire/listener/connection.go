@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"gatehouse/internal/tcp"
+	"gatehouse/internal/wire/tcp"
 )
 
 // looksPerPause is how often a blocked write is looked at before it counts as stalled.

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/peer"
+	"gatehouse/internal/wire/peer"
 )
 
 // origin is all that decides whether two upstreams can share connections.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/listener"
+	"gatehouse/internal/wire/listener"
 )
 
 func addressSpellings() map[string]string {

@@ -9,7 +9,7 @@ import (
 	"net"
 	"os"
 
-	"gatehouse/internal/tcp"
+	"gatehouse/internal/wire/tcp"
 )
 
 // connection is one HTTP/1.1 connection to an upstream.
