@@ -43,7 +43,7 @@ linters:
             - pkg: github.com/labstack/echo
               desc: only web knows Echo
         gorm-stays-in-storage:
-          files: ["!**/internal/storage/database/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/refusals/**"]
+          files: ["!**/internal/storage/database/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/authrep/refusals/**"]
           deny:
             - pkg: gorm.io
               desc: only database, registry, usage and refusals know GORM
@@ -70,15 +70,15 @@ linters:
           deny:
             - { pkg: gatehouse/internal/clientsync, desc: is for server and web }
             - { pkg: gatehouse/internal/importer, desc: is for server and web }
-            - { pkg: gatehouse/internal/monitor, desc: is for server and web }
-            - { pkg: gatehouse/internal/demo, desc: is for server and web }
+            - { pkg: gatehouse/internal/server/monitor, desc: is for server and web }
+            - { pkg: gatehouse/internal/server/demo, desc: is for server and web }
         layer-gateway:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/monitor/**", "!**/internal/importer/**", "!**/internal/policyform/**"]
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/server/monitor/**", "!**/internal/importer/**", "!**/internal/gateway/policy/policyform/**"]
           deny:
             - { pkg: gatehouse/internal/gateway, desc: lies above this package }
-            - { pkg: gatehouse/internal/policyform, desc: lies above this package }
+            - { pkg: gatehouse/internal/gateway/policy/policyform, desc: lies above this package }
         layer-registry:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/clientsync/**", "!**/internal/importer/**", "!**/internal/demo/**"]
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/clientsync/**", "!**/internal/importer/**", "!**/internal/server/demo/**"]
           deny:
             - { pkg: gatehouse/internal/registry, desc: lies above this package }
         layer-authrep:
@@ -86,14 +86,14 @@ linters:
           deny:
             - { pkg: gatehouse/internal/authrep, desc: lies above this package }
         layer-usage:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/monitor/**", "!**/internal/authrep/**", "!**/internal/registry/**", "!**/internal/ranking/**", "!**/internal/refusals/**"]
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/server/monitor/**", "!**/internal/authrep/**", "!**/internal/registry/**", "!**/internal/usage/ranking/**", "!**/internal/authrep/refusals/**"]
           deny:
             - { pkg: gatehouse/internal/directory, desc: lies above this package }
             - { pkg: gatehouse/internal/usage, desc: lies above this package }
-            - { pkg: gatehouse/internal/refusals, desc: lies above this package }
-            - { pkg: gatehouse/internal/ranking, desc: lies above this package }
+            - { pkg: gatehouse/internal/authrep/refusals, desc: lies above this package }
+            - { pkg: gatehouse/internal/usage/ranking, desc: lies above this package }
         layer-database:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/refusals/**"]
+          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/authrep/refusals/**"]
           deny:
             - { pkg: gatehouse/internal/storage/database, desc: is for the packages that store }
         model-stands-alone:

@@ -6,8 +6,8 @@ import (
 	"os"
 	"time"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/server"
-	"gatehouse/internal/threescale"
 )
 
 type importCommand struct {

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"gatehouse/internal/charset"
+	"gatehouse/internal/lib/charset"
 	"gatehouse/internal/server"
 	"gatehouse/internal/storage/vault"
 )

@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/issuer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )

@@ -14,11 +14,11 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/issuer"
 	"gatehouse/internal/e2e/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 )
 

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"time"
 
-	"gatehouse/internal/budget"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
+	"gatehouse/internal/lib/budget"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/template"
 	"gatehouse/internal/wire/peer"
 	"gatehouse/internal/wire/proxy"
 )

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/wire/proxy"
 )
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 )
 
 // noteRefusal puts a refusal where its application's developer and the provider can find it.

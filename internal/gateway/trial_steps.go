@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 )
 
 // The steps of a trial, as each part of the decision ends. None of this runs for a real call.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // configWork is the translation of a draft, or of what an environment serves.

@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"slices"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // stateAmong gives the source's state if Gatehouse has it, and otherwise the first of those given.

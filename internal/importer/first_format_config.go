@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // configSource is what a draft or a version was translated from, and the result.

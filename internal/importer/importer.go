@@ -9,9 +9,9 @@ import (
 	"strings"
 	"unicode"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
-	"gatehouse/internal/threescale"
 )
 
 // translation is the work on one snapshot.

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // translateMetrics makes the metrics of the service's backends its own. They keep the suffix by which gateways report them,

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // A later run compares digests of the texts made here. They list the source's own values, field by field, so neither a

@@ -3,8 +3,8 @@ package importer
 import (
 	"strconv"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // metricSource has the zero backend for a service's own metric.

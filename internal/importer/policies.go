@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"gatehouse/internal/gateway/policy"
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 const severalBackends = "it routes to several backends, or to one below a path, and a service here has one private base URL"

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"gatehouse/internal/gateway/mapping"
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 func (c *configWork) translateRule(source threescale.Rule) {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strconv"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // serviceWork is the translation of one service.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"strings"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // setting is a text field of an integration, with the source's value for it.

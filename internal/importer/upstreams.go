@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"net/url"
 
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/threescale"
 )
 
 // noteCertificates names each upstream whose certificate APIcast may never have looked at.

@@ -13,7 +13,7 @@ import (
 	"net/url"
 	"time"
 
-	"gatehouse/internal/charset"
+	"gatehouse/internal/lib/charset"
 	"gatehouse/internal/wire/peer"
 )
 

@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
-	"gatehouse/internal/outage"
 )
 
 const (

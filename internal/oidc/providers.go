@@ -9,8 +9,8 @@ import (
 
 	"github.com/maypok86/otter/v2"
 
+	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
-	"gatehouse/internal/outage"
 )
 
 // maxCachedBytes bounds the memory of verified tokens, over all services.

@@ -6,9 +6,9 @@ import (
 	"net/url"
 	"strings"
 
-	"gatehouse/internal/demo"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
+	"gatehouse/internal/server/demo"
 )
 
 // describeDemoCall gives a curl line that the gateway would admit at this start, or says why there is none.

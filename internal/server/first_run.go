@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"gatehouse/internal/demo"
+	"gatehouse/internal/server/demo"
 	"gatehouse/web/admin"
 )
 

@@ -6,7 +6,7 @@ import (
 	"log/slog"
 	"time"
 
-	"gatehouse/internal/outage"
+	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/storage/database"
 )
 

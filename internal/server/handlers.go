@@ -3,7 +3,7 @@ package server
 import (
 	"net/http"
 
-	"gatehouse/internal/ranking"
+	"gatehouse/internal/usage/ranking"
 	"gatehouse/web"
 	"gatehouse/web/accountapi"
 	"gatehouse/web/admin"

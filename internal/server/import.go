@@ -11,10 +11,10 @@ import (
 
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/importer"
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"
-	"gatehouse/internal/threescale"
 )
 
 // ImportConfig describes an import.

@@ -2,7 +2,7 @@ package server
 
 import (
 	"gatehouse/internal/model"
-	"gatehouse/internal/monitor"
+	"gatehouse/internal/server/monitor"
 )
 
 func (s *Server) startMonitor() {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/redis/rueidis"
 
+	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
-	"gatehouse/internal/outage"
 )
 
 // redisTimeout is the longest that a call waits for a Redis that has gone silent.

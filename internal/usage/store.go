@@ -9,8 +9,8 @@ import (
 
 	"gorm.io/gorm"
 
+	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
-	"gatehouse/internal/outage"
 	"gatehouse/internal/storage/database"
 )
 

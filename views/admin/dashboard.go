@@ -5,8 +5,8 @@ import (
 	"net/url"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/ranking"
 	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/ranking"
 	"gatehouse/views/application"
 	"gatehouse/views/statistics"
 	"gatehouse/views/ui"

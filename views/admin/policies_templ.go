@@ -15,8 +15,8 @@ import (
 	"strconv"
 
 	"gatehouse/internal/gateway/policy"
+	"gatehouse/internal/gateway/policy/policyform"
 	"gatehouse/internal/model"
-	"gatehouse/internal/policyform"
 	"gatehouse/views/ui"
 )
 

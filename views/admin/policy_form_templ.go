@@ -15,8 +15,8 @@ import (
 	"strings"
 
 	"gatehouse/internal/gateway/policy"
+	"gatehouse/internal/gateway/policy/policyform"
 	"gatehouse/internal/model"
-	"gatehouse/internal/policyform"
 	"gatehouse/views/ui"
 )
 

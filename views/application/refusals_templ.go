@@ -12,8 +12,8 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"strconv"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/views/ui"
 )
 

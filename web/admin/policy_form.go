@@ -7,8 +7,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/gateway/policy"
+	"gatehouse/internal/gateway/policy/policyform"
 	"gatehouse/internal/model"
-	"gatehouse/internal/policyform"
 	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"

@@ -11,9 +11,9 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 	views "gatehouse/views/application"
 	"gatehouse/views/ui"

@@ -7,8 +7,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	views "gatehouse/views/application"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"gatehouse/internal/charset"
+	"gatehouse/internal/lib/charset"
 )
 
 const byteOrderMark = "\ufeff"

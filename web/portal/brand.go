@@ -5,10 +5,10 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/accent"
 	"gatehouse/internal/model"
 	views "gatehouse/views/portal"
 	"gatehouse/web/page"
+	"gatehouse/web/portal/internal/accent"
 )
 
 const (

@@ -10,9 +10,9 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/usage"
 	cards "gatehouse/views/application"

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 )
 
 func TestUsageThatWouldNotBeCountedIsRefused(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 )
 
 // noteRefusal lists the engine's refusal beside the gateway's, since behind a plugin this is all that Gatehouse sees of a call.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/web/params"
 )
 

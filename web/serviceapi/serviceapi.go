@@ -11,8 +11,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/directory"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 )
 

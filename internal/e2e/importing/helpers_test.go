@@ -11,10 +11,10 @@ import (
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/importer"
+	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
-	"gatehouse/internal/threescale"
 )
 
 func TestAgainOnPostgres(t *testing.T) { backing.AgainOnPostgres(t, "Everything|LaterRun|Clash") }

@@ -14,9 +14,9 @@ import (
 
 	"golang.org/x/net/websocket"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 )
 

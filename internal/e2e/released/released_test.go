@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 	"gatehouse/migrations"

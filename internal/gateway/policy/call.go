@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"gatehouse/internal/authrep"
-	"gatehouse/internal/budget"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/mapping"
+	"gatehouse/internal/lib/budget"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
 	"gatehouse/internal/wire/proxy"

@@ -3,8 +3,8 @@ package policy
 import (
 	"regexp"
 
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 // comparison holds a text against a configured value.

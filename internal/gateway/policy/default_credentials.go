@@ -1,8 +1,8 @@
 package policy
 
 import (
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 type defaultCredentialsConfig struct {

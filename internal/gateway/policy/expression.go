@@ -7,7 +7,7 @@ import (
 	"regexp/syntax"
 	"strings"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 type claimCheckConfig struct {

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"net/http"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 // Policy is one compiled step of a chain. A call passes through every policy's Early, then every

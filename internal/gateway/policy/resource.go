@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"gatehouse/internal/gateway/mapping"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 // parseCost is spent on each byte of a pattern that a template gave.

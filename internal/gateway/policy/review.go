@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 // The limits of one policy's configuration, when it is saved.

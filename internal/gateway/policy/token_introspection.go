@@ -9,9 +9,9 @@ import (
 
 	"github.com/maypok86/otter/v2"
 
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/template"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"gatehouse/internal/gateway/mapping"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 type urlRewritingConfig struct {

@@ -3,8 +3,8 @@ package policy
 import (
 	"regexp"
 
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 var possibleHeaderName = regexp.MustCompile(`[\w-]+`)

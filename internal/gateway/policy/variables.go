@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"gatehouse/internal/gateway/mapping"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 	"gatehouse/internal/wire/peer"
 )
 

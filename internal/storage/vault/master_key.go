@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"gatehouse/internal/charset"
+	"gatehouse/internal/lib/charset"
 	"gatehouse/internal/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"gatehouse/internal/charset"
+	"gatehouse/internal/lib/charset"
 	"gatehouse/internal/model"
 )
 

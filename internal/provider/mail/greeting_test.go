@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/mail"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider/mail"
 )
 
 func hello() model.Letter {

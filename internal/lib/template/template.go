@@ -12,7 +12,7 @@ import (
 	"github.com/osteele/liquid/render"
 	"github.com/osteele/liquid/tags"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
 	"gatehouse/internal/model"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/osteele/liquid"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/template"
 )
 
 func run(t testing.TB, source string, variables template.Variables) (string, error) {

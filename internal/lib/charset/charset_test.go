@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"gatehouse/internal/charset"
+	"gatehouse/internal/lib/charset"
 )
 
 func unicodeForms() map[string]encoding.Encoding {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
 	"gatehouse/internal/model"
 )
 

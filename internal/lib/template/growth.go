@@ -9,7 +9,7 @@ import (
 
 	"github.com/osteele/liquid/values"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
 )
 
 var number = regexp.MustCompile(`\d+`)

@@ -10,10 +10,10 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/gateway"
+	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
-	"gatehouse/internal/outage"
-	"gatehouse/internal/refusals"
 	"gatehouse/internal/wire/peer"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/osteele/liquid/render"
 	"github.com/osteele/liquid/values"
 
-	"gatehouse/internal/budget"
+	"gatehouse/internal/lib/budget"
 )
 
 // The names under which the meter joins a template. No template that uses one of them compiles.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/outage"
+	"gatehouse/internal/lib/outage"
 )
 
 func TestOnlyTheBeginningAndTheEndAreLogged(t *testing.T) {
