@@ -9,7 +9,7 @@ LINT_VERSION := v2.15.0
 # Outside the checkout, so that every clone shares one build of the linter.
 LINT_DIR := $(shell go env GOPATH)/gatehouse-tools/golangci-lint-$(LINT_VERSION)
 LINT := $(LINT_DIR)/golangci-lint
-NODE_DIR := internal/e2e/node
+NODE_DIR := internal/e2e/harness/node
 # Inlining gains nothing in these packages, and would make them several megabytes larger, on disk and in memory.
 NOT_INLINED := gatehouse/views/... gatehouse/web/admin gatehouse/web/accountapi github.com/redis/rueidis/internal/cmds \
 	github.com/jackc/pgx/v5/pgtype google.golang.org/protobuf/... github.com/alecthomas/kong

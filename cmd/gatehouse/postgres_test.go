@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
 	"gatehouse/internal/server"
 	"gatehouse/internal/storage/database"

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/keycloak"
+	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )

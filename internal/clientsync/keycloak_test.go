@@ -9,7 +9,7 @@ import (
 
 	"gatehouse/internal/clientsync"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/keycloak"
+	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/browser"
 )
 
 func TestJourneyFromSetUpToAppKeysAndAReferrerFilter(t *testing.T) {

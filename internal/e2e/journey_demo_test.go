@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/browser"
 )
 
 // printedAtStart gives the groups of the first match in what the server printed.

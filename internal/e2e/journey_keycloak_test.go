@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/keycloak"
+	"gatehouse/internal/e2e/harness/browser"
+	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
 )
 

@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/browser"
 )
 
 func TestJourneyOfANewcomer(t *testing.T) {

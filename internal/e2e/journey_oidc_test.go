@@ -15,9 +15,9 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/provider"
+	"gatehouse/internal/e2e/harness/browser"
+	"gatehouse/internal/e2e/harness/oidcprovider"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )
@@ -28,7 +28,7 @@ type oidcJourney struct {
 	g        *harness.Gatehouse
 	b        *browser.Browser
 	upstream *harness.Upstream
-	provider provider.Provider
+	provider oidcprovider.Provider
 	client   oauth2.Config
 	page     string
 	account  model.Account
@@ -38,7 +38,7 @@ func TestJourneyFromARealProviderToTheUpstream(t *testing.T) {
 	app := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "Welcome back") }))
 	t.Cleanup(app.Close)
 	j := &oidcJourney{
-		t: t, provider: provider.Start(t), g: harness.Start(t, harness.WithAdmin), upstream: harness.NewUpstream(t), b: browser.Start(t),
+		t: t, provider: oidcprovider.Start(t), g: harness.Start(t, harness.WithAdmin), upstream: harness.NewUpstream(t), b: browser.Start(t),
 		client: oauth2.Config{ClientID: "myclientid", ClientSecret: "myclientsecret", RedirectURL: app.URL + "/callback", Scopes: []string{"openid", "api"}},
 	}
 	j.setUpService()
@@ -92,7 +92,7 @@ func TestJourneyFromARealProviderToTheUpstream(t *testing.T) {
 	j.b.Click("Promote version 3 to production")
 	j.call("a token that the provider will not vouch for", program.AccessToken, http.StatusForbidden)
 
-	if log := j.g.Log.String(); strings.Contains(log, provider.SyncSecret) || strings.Contains(log, j.client.ClientSecret) || strings.Contains(log, person.AccessToken) {
+	if log := j.g.Log.String(); strings.Contains(log, oidcprovider.SyncSecret) || strings.Contains(log, j.client.ClientSecret) || strings.Contains(log, person.AccessToken) {
 		t.Errorf("the log holds a secret:\n%s", log)
 	}
 }
@@ -115,7 +115,7 @@ func (j *oidcJourney) setUpService() {
 	b.Click("Set the issuer")
 	b.Fill("Issuer", j.provider.IssuerWithClient())
 	b.Tick("REST adapter")
-	b.Fill("Required audience", provider.Audience)
+	b.Fill("Required audience", oidcprovider.Audience)
 	b.Fill("Private base URL", j.upstream.URL)
 	b.Fill("Production public base URL", "http://api.example.test")
 	b.Click("Test connection")
@@ -191,8 +191,8 @@ func (j *oidcJourney) authorize(options ...oauth2.AuthCodeOption) *oauth2.Token 
 	verifier := oauth2.GenerateVerifier()
 	j.b.Open(j.client.AuthCodeURL("state", append(options, oauth2.S256ChallengeOption(verifier))...))
 	if !strings.HasPrefix(j.b.URL(), j.client.RedirectURL) {
-		j.b.Fill("Username", provider.Username)
-		j.b.Fill("Password", provider.Password)
+		j.b.Fill("Username", oidcprovider.Username)
+		j.b.Fill("Password", oidcprovider.Password)
 		j.b.Click("Sign in")
 	}
 	j.b.See("Welcome back")

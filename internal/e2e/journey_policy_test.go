@@ -4,8 +4,8 @@ import (
 	"net/http"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/browser"
 	"gatehouse/internal/registry"
 )
 

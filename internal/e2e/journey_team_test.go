@@ -4,8 +4,8 @@ import (
 	"regexp"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/browser"
 )
 
 func TestFromABrandedPortalToATeam(t *testing.T) {

@@ -4,9 +4,9 @@ import (
 	"net/http"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/issuer"
+	"gatehouse/internal/e2e/harness/browser"
+	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )

@@ -10,8 +10,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"

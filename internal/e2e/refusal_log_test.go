@@ -8,7 +8,7 @@ import (
 
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/issuer"
+	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"

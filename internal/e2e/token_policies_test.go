@@ -16,8 +16,8 @@ import (
 
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/issuer"
-	"gatehouse/internal/e2e/keycloak"
+	"gatehouse/internal/e2e/harness/issuer"
+	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )

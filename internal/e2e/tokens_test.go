@@ -15,7 +15,7 @@ import (
 	"github.com/go-jose/go-jose/v4"
 
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/issuer"
+	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
 	"gatehouse/internal/registry"

@@ -12,8 +12,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/e2e/issuer"
+	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 )

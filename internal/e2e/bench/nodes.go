@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"gatehouse/internal/e2e/backing"
+	"gatehouse/internal/e2e/harness/backing"
 )
 
 // nodes holds a node on PostgreSQL and Redis against one on SQLite. Redis shares the load's core.

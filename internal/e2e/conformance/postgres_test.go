@@ -3,7 +3,7 @@ package conformance_test
 import (
 	"testing"
 
-	"gatehouse/internal/e2e/backing"
+	"gatehouse/internal/e2e/harness/backing"
 )
 
 func TestAgainOnPostgres(t *testing.T) { backing.AgainOnPostgres(t, ".") }

@@ -11,7 +11,7 @@ import (
 func NodeModules(t testing.TB) string {
 	t.Helper()
 	Program(t, "Node.js", "node")
-	modules := filepath.Join(checkout(t), "internal", "e2e", "node", "node_modules")
+	modules := filepath.Join(checkout(t), "internal", "e2e", "harness", "node", "node_modules")
 	// npm writes this file last.
 	if _, err := os.Stat(filepath.Join(modules, ".package-lock.json")); err != nil {
 		Lacks(t, "the npm packages (make test-tools)")

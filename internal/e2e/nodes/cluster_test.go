@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"gatehouse/internal/authrep/refusals"
-	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
 	"gatehouse/internal/registry"
 	"gatehouse/internal/server"

@@ -6,8 +6,8 @@ import (
 
 	"gorm.io/gorm"
 
-	"gatehouse/internal/e2e/backing"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/storage/database"
 )
 

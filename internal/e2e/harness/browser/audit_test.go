@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"gatehouse/internal/e2e/browser"
+	"gatehouse/internal/e2e/harness/browser"
 )
 
 func TestAuditorFindsEachKindOfFaultOnItsOwnPage(t *testing.T) {

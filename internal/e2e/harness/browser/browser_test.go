@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/e2e/browser"
+	"gatehouse/internal/e2e/harness/browser"
 )
 
 // complaints catches what would have failed the test.

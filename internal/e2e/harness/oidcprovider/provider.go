@@ -1,5 +1,5 @@
-// Package provider runs npm's oidc-provider for tests, with 3scale's REST adapter in front of its clients.
-package provider
+// Package oidcprovider runs npm's oidc-provider for tests, with 3scale's REST adapter in front of its clients.
+package oidcprovider
 
 import (
 	"bufio"
