@@ -10,7 +10,7 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 // runPrinted runs what follows a text in the output, as a shell would.
@@ -58,7 +58,7 @@ func TestTheDemoNamesTheConfiguredAdmin(t *testing.T) {
 
 func TestTheDemoPrintsNoCallThatWouldFail(t *testing.T) {
 	g := harness.Start(t, harness.WithDemo)
-	harness.Must(g.Registry().MoveAccount(t.Context(), 1, model.Suspend))(t)
+	harness.Must(g.Core().Accounts.Move(t.Context(), 1, model.Suspend))(t)
 	g.Restart()
 	if out := g.Out.String(); strings.Contains(out, "curl") || !strings.Contains(out, "would not pass it now") {
 		t.Errorf("with the account suspended it printed %s", out)
@@ -69,11 +69,11 @@ func TestTheDemoLeavesADatabaseAloneWhoseHistoryHasAged(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	g.NewService(harness.ServiceSpec{})
 	g.Clock.Set(g.Clock.Now().AddDate(0, 0, model.AuditDays+1))
-	check(t, g.Registry().PruneAuditLog(t.Context()))
+	check(t, g.Core().AuditLog.Prune(t.Context()))
 	g.Config.Demo = true
 	g.Restart()
 	expectText(t, g.Out.String(), "no demo call")
-	if services := harness.Must(g.Registry().Services(t.Context(), registry.ServiceFilter{}))(t); services.Total != 1 {
+	if services := harness.Must(g.Core().Services.List(t.Context(), services.Filter{}))(t); services.Total != 1 {
 		t.Errorf("there are %d services", services.Total)
 	}
 }

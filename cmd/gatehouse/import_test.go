@@ -7,14 +7,14 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/registry"
 )
 
 func TestImportThenServe(t *testing.T) {
 	source := harness.Start(t)
 	service := source.NewService(harness.ServiceSpec{})
-	key := service.NewApplication(registry.NewApplication{}).Key
+	key := service.NewApplication(consumers.NewApplication{}).Key
 	data := filepath.Join(t.TempDir(), "data")
 	call := func(flags ...string) harness.Invocation {
 		return harness.Invocation{Args: append([]string{"import", "--from", source.AdminURL(), "--data", data}, flags...)}

@@ -10,9 +10,9 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -24,7 +24,7 @@ func expectSignIn(t *testing.T, storage server.Storage, email, password string) 
 	t.Helper()
 	g := harness.Start(t, func(c *server.Config) { c.Storage = storage })
 	defer g.Stop()
-	_, _, err := g.Registry().SignIn(t.Context(), registry.SignInAttempt{Realm: model.Staff, Login: email, Password: password})
+	_, _, err := g.Core().Sessions.SignIn(t.Context(), access.SignInAttempt{Realm: model.Staff, Login: email, Password: password})
 	check(t, err)
 }
 

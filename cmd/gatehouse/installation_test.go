@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // installation is a data directory with a service and an application, served by a real process.
@@ -28,7 +28,7 @@ func install(t *testing.T, upstream string, options ...harness.Option) *installa
 	t.Helper()
 	g := harness.Start(t, options...)
 	service := g.NewService(harness.ServiceSpec{Upstream: upstream, Limits: map[model.Period]int64{model.Eternity: 1e9}})
-	i := &installation{t: t, data: g.Config.DataDir, service: service, app: service.NewApplication(registry.NewApplication{})}
+	i := &installation{t: t, data: g.Config.DataDir, service: service, app: service.NewApplication(consumers.NewApplication{})}
 	g.Stop()
 	return i
 }

@@ -5,26 +5,26 @@ import (
 	"errors"
 	"time"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // adapter speaks one kind of provider's protocol, for one target. Every method can be repeated without harm.
 type adapter interface {
 	// put makes the client what the job wants, unless it is someone else's.
-	put(ctx context.Context, job *registry.SyncJob) error
+	put(ctx context.Context, job *outbox.Job) error
 	// remove deletes the client if it is there and ours.
-	remove(ctx context.Context, job *registry.SyncJob) error
+	remove(ctx context.Context, job *outbox.Job) error
 	// repairDrift queues jobs for clients that may have changed at the provider, and tells how many are known to have.
 	repairDrift(ctx context.Context) (int, error)
 	checkRights(ctx context.Context) error
 }
 
-func newAdapter(s *session, r *registry.Registry, target registry.SyncTarget) adapter {
+func newAdapter(s *session, o *outbox.Outbox, target outbox.Target) adapter {
 	if s.settings.IssuerType == model.IssuerREST {
-		return rest{s, r, target}
+		return rest{s, o, target}
 	}
-	return keycloak{s, r, target}
+	return keycloak{s, o, target}
 }
 
 // CheckRights signs in to the provider and proves the right to manage clients, changing nothing.
@@ -35,7 +35,7 @@ func CheckRights(ctx context.Context, settings model.OIDC) error {
 	}
 	s := newSession(settings, time.Now)
 	defer s.close()
-	if err := newAdapter(s, nil, registry.SyncTarget{}).checkRights(ctx); err != nil {
+	if err := newAdapter(s, nil, outbox.Target{}).checkRights(ctx); err != nil {
 		return errors.New(reasonOf(err))
 	}
 	return nil

@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const (
@@ -15,11 +15,11 @@ const (
 	parallelJobs = 4
 	// A batch starts no job after batchTime, and breaks off at batchLimit, well within its lease.
 	batchTime  = 5 * time.Second
-	batchLimit = registry.SyncLease * 3 / 4
+	batchLimit = outbox.Lease * 3 / 4
 )
 
 func (w Worker) pushBatch(ctx context.Context, l *lane, targetID model.ID) error {
-	batch, err := w.Registry.ClaimSync(ctx, targetID)
+	batch, err := w.Outbox.Claim(ctx, targetID)
 	if batch == nil {
 		return err
 	}
@@ -29,16 +29,16 @@ func (w Worker) pushBatch(ctx context.Context, l *lane, targetID model.ID) error
 			w.Log.Warn("a client could not be synced", "issuer", batch.Target.OIDC.Issuer, "client", result.Job.ClientID, "reason", result.Reason)
 		}
 	}
-	return w.Registry.FinishSync(context.WithoutCancel(ctx), batch, results)
+	return w.Outbox.Finish(context.WithoutCancel(ctx), batch, results)
 }
 
 // runJobs stops at an outage. The first job goes alone, so that finding one costs a single request.
-func runJobs(ctx context.Context, provider adapter, batch *registry.SyncBatch) []registry.SyncResult {
+func runJobs(ctx context.Context, provider adapter, batch *outbox.Batch) []outbox.Result {
 	limited, cancel := context.WithTimeout(ctx, batchLimit)
 	defer cancel()
 	var running sync.WaitGroup
 	var down atomic.Bool
-	results, slots, began := make([]registry.SyncResult, len(batch.Jobs)), make(chan struct{}, parallelJobs), time.Now()
+	results, slots, began := make([]outbox.Result, len(batch.Jobs)), make(chan struct{}, parallelJobs), time.Now()
 	started := 0
 	for i, job := range batch.Jobs {
 		if slots <- struct{}{}; down.Load() || ctx.Err() != nil || i > 0 && time.Since(began) > batchTime {
@@ -51,11 +51,11 @@ func runJobs(ctx context.Context, provider adapter, batch *registry.SyncBatch) [
 			results[i].Job = job
 			switch {
 			case err == nil:
-				results[i].Outcome = registry.SyncDone
+				results[i].Outcome = outbox.Done
 			case ctx.Err() == nil: // a shutdown is no failure of the provider's
 				results[i].Outcome, results[i].Reason = outcomeOf(err), reasonOf(err)
 			}
-			if results[i].Outcome == registry.SyncOutage {
+			if results[i].Outcome == outbox.Outage {
 				down.Store(true)
 			}
 		})
@@ -67,7 +67,7 @@ func runJobs(ctx context.Context, provider adapter, batch *registry.SyncBatch) [
 	return results[:started]
 }
 
-func runJob(ctx context.Context, provider adapter, target registry.SyncTarget, job *registry.SyncJob) error {
+func runJob(ctx context.Context, provider adapter, target outbox.Target, job *outbox.Job) error {
 	own := job.ClientID == target.OIDC.ClientID
 	switch {
 	case job.Want != nil && own:

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const (
@@ -21,18 +21,18 @@ const (
 
 // failure is an error that knows when trying again is worthwhile. Any other error counts as passing.
 type failure struct {
-	outcome registry.SyncOutcome
+	outcome outbox.Outcome
 	reason  string
 }
 
 func (f failure) Error() string { return f.reason }
 
 func refused(format string, args ...any) error {
-	return failure{registry.SyncRefused, fmt.Sprintf(format, args...)}
+	return failure{outbox.Refused, fmt.Sprintf(format, args...)}
 }
 
 func outage(format string, args ...any) error {
-	return failure{registry.SyncOutage, fmt.Sprintf(format, args...)}
+	return failure{outbox.Outage, fmt.Sprintf(format, args...)}
 }
 
 func notOurs(clientID, whose string) error {
@@ -40,11 +40,11 @@ func notOurs(clientID, whose string) error {
 		clientID, whose)
 }
 
-func outcomeOf(err error) registry.SyncOutcome {
+func outcomeOf(err error) outbox.Outcome {
 	if f, ok := errors.AsType[failure](err); ok {
 		return f.outcome
 	}
-	return registry.SyncFaulted
+	return outbox.Faulted
 }
 
 func reasonOf(err error) string { return model.Excerpt(err.Error(), longestReason) }
@@ -68,17 +68,17 @@ func (a answer) err(doing string, secrets ...string) error {
 	if a.succeeded() {
 		return nil
 	}
-	outcome := registry.SyncRefused
+	outcome := outbox.Refused
 	switch a.status {
 	case http.StatusUnauthorized, http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
-		outcome = registry.SyncOutage
+		outcome = outbox.Outage
 	case http.StatusRequestTimeout, http.StatusConflict:
-		outcome = registry.SyncFaulted
+		outcome = outbox.Faulted
 	default:
 		if a.status < http.StatusBadRequest {
-			outcome = registry.SyncOutage
+			outcome = outbox.Outage
 		} else if a.status >= http.StatusInternalServerError {
-			outcome = registry.SyncFaulted
+			outcome = outbox.Faulted
 		}
 	}
 	return failure{outcome, fmt.Sprintf("Could not %s: the provider answered %s", doing, a.describe(secrets...))}

@@ -7,10 +7,11 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/clientsync/outbox"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // world is a Gatehouse with one OpenID Connect service, and the realm that it syncs to.
@@ -39,7 +40,7 @@ func (w *world) serviceAt(settings model.OIDC) *harness.Service {
 
 func (w *world) draft(service *harness.Service, settings model.OIDC) {
 	w.t.Helper()
-	harness.Must(w.Registry().SaveDraft(w.t.Context(), service.ID, func(in *model.Integration) error {
+	harness.Must(w.Core().Integrations.SaveDraft(w.t.Context(), service.ID, func(in *model.Integration) error {
 		in.OIDC = settings
 		return nil
 	}))(w.t)
@@ -54,7 +55,7 @@ func (w *world) promote() {
 // app creates an application and waits for its first attempt.
 func (w *world) app(service *harness.Service, clientID string) harness.Application {
 	w.t.Helper()
-	app := service.NewApplication(registry.NewApplication{
+	app := service.NewApplication(consumers.NewApplication{
 		AppID: clientID, ApplicationSettings: model.ApplicationSettings{Name: "Till", RedirectURL: "https://till.example.test/back"},
 	})
 	w.settle()
@@ -66,12 +67,12 @@ func (w *world) settle() {
 	w.t.Helper()
 	harness.Eventually(w.t, "no job is due", func() bool {
 		// The backlog is asked second: it also counts jobs that are running.
-		for _, turn := range harness.Must(w.Registry().SyncSchedule(w.t.Context()))(w.t) {
-			if !turn.JobsAt.IsZero() && (!turn.JobsAt.After(w.Clock.Now()) || turn.JobsAt.Sub(w.Clock.Now()).Round(time.Second) == registry.SyncLease) {
+		for _, turn := range harness.Must(w.Core().Outbox.Schedule(w.t.Context()))(w.t) {
+			if !turn.JobsAt.IsZero() && (!turn.JobsAt.After(w.Clock.Now()) || turn.JobsAt.Sub(w.Clock.Now()).Round(time.Second) == outbox.Lease) {
 				return false
 			}
 		}
-		pending, _, err := w.Registry().SyncBacklog(w.t.Context())
+		pending, _, err := w.Core().Syncs.Backlog(w.t.Context())
 		return err == nil && pending == 0
 	})
 }
@@ -88,18 +89,18 @@ func (w *world) ok(results ...any) {
 func (w *world) pass(d time.Duration) {
 	w.t.Helper()
 	w.Clock.Advance(d)
-	w.Registry().WakeSync()
+	w.Core().Outbox.Wake()
 	w.settle()
 }
 
 func (w *world) edit(app harness.Application, edit func(*model.ApplicationSettings)) {
 	w.t.Helper()
-	w.ok(w.Registry().UpdateApplication(w.t.Context(), app.ID, "", edit))
+	w.ok(w.Core().Applications.Update(w.t.Context(), app.ID, "", edit))
 }
 
 func (w *world) state(app harness.Application, status model.SyncStatus, reason string) model.SyncState {
 	w.t.Helper()
-	states := harness.Must(w.Registry().SyncStates(w.t.Context(), app.ID))(w.t)
+	states := harness.Must(w.Core().Syncs.States(w.t.Context(), app.ID))(w.t)
 	if len(states) != 1 || states[0].Status != status || !strings.Contains(states[0].Reason, reason) {
 		w.t.Fatalf("%s: got %+v, want %s with %q", app.AppID, states, status, reason)
 	}
@@ -108,7 +109,7 @@ func (w *world) state(app harness.Application, status model.SyncStatus, reason s
 
 func (w *world) failures() []model.FailedSync {
 	w.t.Helper()
-	return harness.Must(w.Registry().FailedSyncs(w.t.Context(), 0, model.Paging{Size: 500}))(w.t).Items
+	return harness.Must(w.Core().Syncs.Failed(w.t.Context(), 0, model.Paging{Size: 500}))(w.t).Items
 }
 
 func (w *world) has(clientID string, fields keycloak.Client) {

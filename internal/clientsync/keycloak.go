@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const (
@@ -22,8 +22,8 @@ const (
 // keycloak speaks Keycloak's admin REST API.
 type keycloak struct {
 	*session
-	registry *registry.Registry
-	target   registry.SyncTarget
+	outbox *outbox.Outbox
+	target outbox.Target
 }
 
 // admin calls the realm's clients resource. Whatever precedes /realms in the issuer, such as /auth, precedes /admin too.
@@ -72,7 +72,7 @@ func (k keycloak) write(ctx context.Context, doing, method, suffix string, body 
 		return err
 	case a.status == http.StatusNotFound:
 		// It went after it was read, so the next try creates it.
-		return failure{registry.SyncFaulted, a.err(doing, secrets...).Error()}
+		return failure{outbox.Faulted, a.err(doing, secrets...).Error()}
 	case a.status == http.StatusForbidden:
 		return outage("%v. "+roleAdvice, a.err(doing, secrets...), k.settings.ClientID)
 	}
@@ -83,7 +83,7 @@ func (k keycloak) delete(ctx context.Context, client *keycloakClient) error {
 	return k.write(ctx, "delete the client", http.MethodDelete, "/"+url.PathEscape(client.ID), nil)
 }
 
-func (k keycloak) put(ctx context.Context, job *registry.SyncJob) error {
+func (k keycloak) put(ctx context.Context, job *outbox.Job) error {
 	found, err := k.find(ctx, job.ClientID)
 	if err != nil {
 		return err
@@ -101,7 +101,7 @@ func (k keycloak) put(ctx context.Context, job *registry.SyncJob) error {
 			found = nil
 		}
 	}
-	if _, err := k.registry.HoldClient(ctx, job, false); err != nil {
+	if _, err := k.outbox.HoldClient(ctx, job, false); err != nil {
 		return err
 	}
 	if found == nil {
@@ -122,13 +122,13 @@ func (k keycloak) update(ctx context.Context, found keycloakClient, want model.C
 	}
 	err := send("update the client", found.with(k.target, want))
 	least := found.withAccess(want)
-	if err == nil || outcomeOf(err) == registry.SyncOutage || least.Secret == found.Secret && least.Enabled == found.Enabled {
+	if err == nil || outcomeOf(err) == outbox.Outage || least.Secret == found.Secret && least.Enabled == found.Enabled {
 		return err
 	}
 	switch second := send("update even its secret and state", least); {
 	case second == nil:
 		return failure{outcomeOf(err), err.Error() + ". Only its secret, and whether it is enabled, were updated."}
-	case outcomeOf(second) == registry.SyncRefused:
+	case outcomeOf(second) == outbox.Refused:
 		return err
 	default:
 		// This may pass, so it must not wait as long as a refusal does.
@@ -136,7 +136,7 @@ func (k keycloak) update(ctx context.Context, found keycloakClient, want model.C
 	}
 }
 
-func (k keycloak) remove(ctx context.Context, job *registry.SyncJob) error {
+func (k keycloak) remove(ctx context.Context, job *outbox.Job) error {
 	found, err := k.find(ctx, job.ClientID)
 	if found == nil {
 		return err
@@ -167,7 +167,7 @@ func (k keycloak) repairDrift(ctx context.Context) (int, error) {
 			}
 		}
 	}
-	drifted, err := k.registry.RepairDrift(ctx, k.target.ID, func(job registry.SyncJob) bool {
+	drifted, err := k.outbox.RepairDrift(ctx, k.target.ID, func(job outbox.Job) bool {
 		client, found := ours[job.ClientID]
 		delete(ours, job.ClientID)
 		if !found || job.Want == nil {
@@ -187,7 +187,7 @@ func (k keycloak) repairDrift(ctx context.Context) (int, error) {
 			strays[clientID], _ = client.owner(k.target)
 		}
 	}
-	return drifted + len(strays), k.registry.RemoveStrays(ctx, k.target.ID, strays)
+	return drifted + len(strays), k.outbox.RemoveStrays(ctx, k.target.ID, strays)
 }
 
 // checkRights asks to create a client that exists, ours if it can be found. Keycloak checks the role first, so a conflict proves it.

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"unicode/utf16"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // The attributes that Gatehouse keeps on a client.
@@ -76,12 +76,12 @@ func (c keycloakClient) attribute(name string) string {
 	return text
 }
 
-func markerPrefix(target registry.SyncTarget) string {
+func markerPrefix(target outbox.Target) string {
 	return target.Installation + "/" + target.ServiceID.String() + "/"
 }
 
 // owner gives the application that the marker names, if it is of this installation and service.
-func (c keycloakClient) owner(target registry.SyncTarget) (model.ID, bool) {
+func (c keycloakClient) owner(target outbox.Target) (model.ID, bool) {
 	application, marked := strings.CutPrefix(c.attribute(ownerAttribute), markerPrefix(target))
 	id, err := strconv.ParseInt(application, 10, 64)
 	return model.ID(id), marked && err == nil
@@ -115,7 +115,7 @@ func (c keycloakClient) essentials() keycloakClient {
 	return kept
 }
 
-func (c keycloakClient) matches(target registry.SyncTarget, want model.Client) bool {
+func (c keycloakClient) matches(target outbox.Target, want model.Client) bool {
 	return reflect.DeepEqual(c.keycloakFields, c.with(target, want).keycloakFields)
 }
 
@@ -130,7 +130,7 @@ func (c keycloakClient) withAccess(want model.Client) keycloakClient {
 }
 
 // with gives the client with what Gatehouse owns set, and all else as it was.
-func (c keycloakClient) with(target registry.SyncTarget, want model.Client) keycloakClient {
+func (c keycloakClient) with(target outbox.Target, want model.Client) keycloakClient {
 	c = c.withAccess(want)
 	c.Name, c.Description = fitted(want.Name), fitted(want.Description)
 	c.StandardFlowEnabled, c.ImplicitFlowEnabled = want.StandardFlowEnabled, want.ImplicitFlowEnabled

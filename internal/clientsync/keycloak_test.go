@@ -8,17 +8,18 @@ import (
 	"time"
 
 	"gatehouse/internal/clientsync"
+	"gatehouse/internal/clientsync/outbox"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestEveryChangeReachesKeycloak(t *testing.T) {
 	for _, prefix := range []string{"", "/auth"} {
 		t.Run("below "+prefix, func(t *testing.T) {
 			w := start(t, prefix)
-			ctx, r := t.Context(), w.Registry()
+			ctx, r := t.Context(), w.Core()
 			const id = "till/1?a=b&c#%41+"
 			app := w.app(w.service, id)
 			w.state(app, model.SyncSynced, "")
@@ -38,42 +39,42 @@ func TestEveryChangeReachesKeycloak(t *testing.T) {
 			w.has(id, keycloak.Client{"description": "", "redirectUris": "[]", "webOrigins": "[]"})
 
 			flows := model.Flows{ImplicitFlowEnabled: true, ServiceAccountsEnabled: true, DirectAccessGrantsEnabled: true}
-			w.ok(r.UpdateService(ctx, w.service.ID, func(s *model.ServiceSettings) { s.Flows = flows }))
+			w.ok(r.Services.Update(ctx, w.service.ID, func(s *model.ServiceSettings) { s.Flows = flows }))
 			w.has(id, keycloak.Client{"standardFlowEnabled": false, "implicitFlowEnabled": true, "serviceAccountsEnabled": true, "directAccessGrantsEnabled": true})
 			w.promote()
 			call := harness.Request{Target: "/", Headers: map[string]string{"Authorization": "Bearer " + w.realm.Token(id, app.Key)}}
 			equal(t, "a call with the client's token", w.service.Call(call).Status, http.StatusOK)
 
 			for _, event := range []model.Event{model.Suspend, model.Resume} {
-				w.ok(r.MoveApplication(ctx, app.ID, event))
+				w.ok(r.Applications.Move(ctx, app.ID, event))
 				w.has(id, keycloak.Client{"enabled": event == model.Resume})
 			}
 			for _, event := range []model.Event{model.Suspend, model.Resume} {
-				w.ok(r.MoveAccount(ctx, app.AccountID, event))
+				w.ok(r.Accounts.Move(ctx, app.AccountID, event))
 				w.has(id, keycloak.Client{"enabled": event == model.Resume})
 			}
 
-			w.ok(r.Regenerate(ctx, app.ID, "a-chosen-secret"))
+			w.ok(r.Keys.Regenerate(ctx, app.ID, "a-chosen-secret"))
 			w.has(id, keycloak.Client{"secret": "a-chosen-secret"})
-			w.ok(r.UpdateService(ctx, w.service.ID, func(s *model.ServiceSettings) { s.MandatoryAppKey = false }))
-			w.ok(r.DeleteAppKey(ctx, app.ID, harness.Must(r.Application(ctx, app.ID))(t).Keys[0].ID))
+			w.ok(r.Services.Update(ctx, w.service.ID, func(s *model.ServiceSettings) { s.MandatoryAppKey = false }))
+			w.ok(r.Keys.Delete(ctx, app.ID, harness.Must(r.Applications.Find(ctx, app.ID))(t).Keys[0].ID))
 			if client := w.realm.Client(id); client["enabled"] != false || client["secret"] == "a-chosen-secret" {
 				t.Errorf("the deleted secret is still of use: %v", client)
 			}
 
-			w.ok(r.DeleteApplication(ctx, app.ID))
+			w.ok(r.Applications.Delete(ctx, app.ID))
 			w.exists(w.realm, id, false)
 
 			other := w.NewAccount("Other", "")
-			w.service.NewApplication(registry.NewApplication{AppID: "of-other", AccountID: other.ID})
+			w.service.NewApplication(consumers.NewApplication{AppID: "of-other", AccountID: other.ID})
 			w.app(w.service, "last")
 			w.exists(w.realm, "of-other", true)
-			w.ok(r.DeleteAccount(ctx, other.ID))
+			w.ok(r.Accounts.Delete(ctx, other.ID))
 			w.exists(w.realm, "of-other", false)
 			w.exists(w.realm, "last", true)
-			w.ok(r.DeleteService(ctx, w.service.ID))
+			w.ok(r.Services.Delete(ctx, w.service.ID))
 			w.exists(w.realm, "last", false)
-			equal(t, "issuers remembered", len(harness.Must(r.SyncSchedule(ctx))(t)), 0)
+			equal(t, "issuers remembered", len(harness.Must(r.Outbox.Schedule(ctx))(t)), 0)
 		})
 	}
 }
@@ -97,7 +98,7 @@ func TestSettingsMadeByHandSurvive(t *testing.T) {
 
 	w.realm.Set("till", keycloak.Client{"publicClient": true})
 	w.realm.Take()
-	w.ok(w.Registry().RetrySync(t.Context(), app.ID))
+	w.ok(w.Core().Syncs.Retry(t.Context(), app.ID))
 	equal(t, "requests for a client that is as it should be", len(w.realm.Take()), 1)
 }
 
@@ -105,17 +106,17 @@ func TestARefusedRedirectURLHoldsUpNoSecretOrSuspension(t *testing.T) {
 	for name, path := range map[string]string{"not a URI to Java": "?to={a|b}", "too long": strings.Repeat("x", 255)} {
 		t.Run(name, func(t *testing.T) {
 			w := start(t, "")
-			ctx, r, app := t.Context(), w.Registry(), w.app(w.service, "till")
+			ctx, r, app := t.Context(), w.Core(), w.app(w.service, "till")
 			w.realm.Set("till", keycloak.Client{"authorizationServicesEnabled": true})
 			w.realm.Take()
 			w.edit(app, func(s *model.ApplicationSettings) { s.RedirectURL = "https://till.example.test/" + path })
 			w.state(app, model.SyncFailed, "Could not update the client")
 			equal(t, "writes while the secret and the state are right", writes(w.realm.Take()), "[PUT]")
 
-			w.ok(r.Regenerate(ctx, app.ID, "a-chosen-secret"))
+			w.ok(r.Keys.Regenerate(ctx, app.ID, "a-chosen-secret"))
 			w.state(app, model.SyncFailed, "Only its secret")
 			w.has("till", keycloak.Client{"secret": "a-chosen-secret", "enabled": true})
-			w.ok(r.MoveApplication(ctx, app.ID, model.Suspend))
+			w.ok(r.Applications.Move(ctx, app.ID, model.Suspend))
 			w.state(app, model.SyncFailed, "Could not update the client")
 			w.has("till", keycloak.Client{"enabled": false, "redirectUris": "[https://till.example.test/back]", "authorizationServicesEnabled": true})
 
@@ -133,7 +134,7 @@ func TestASecretThatMissedItsSecondChanceIsRetriedSoon(t *testing.T) {
 	w.realm.Intercept(func(reply http.ResponseWriter, r keycloak.Request) bool {
 		return isWrite(r) && !strings.Contains(r.Body, "a|b") && keycloak.Down(reply, r)
 	})
-	w.ok(w.Registry().Regenerate(t.Context(), app.ID, "a-chosen-secret"))
+	w.ok(w.Core().Keys.Regenerate(t.Context(), app.ID, "a-chosen-secret"))
 	w.state(app, model.SyncFailed, "503")
 	w.realm.Intercept(nil)
 	w.pass(time.Minute)
@@ -150,11 +151,11 @@ func TestASecretThatIsNotListedIsNoDrift(t *testing.T) {
 	w.realm.Set("public", keycloak.Client{"publicClient": true})
 	w.realm.Take()
 
-	w.pass(registry.DriftInterval)
+	w.pass(outbox.DriftInterval)
 	harness.Eventually(t, "the drift is found", func() bool { return strings.Contains(w.Log.String(), "clients=") })
 	w.settle()
 	equal(t, "writes", writes(w.realm.Take()), "[PUT]")
-	w.ok(w.Registry().Regenerate(t.Context(), right.ID, "a-chosen-secret"))
+	w.ok(w.Core().Keys.Regenerate(t.Context(), right.ID, "a-chosen-secret"))
 	w.has("right", keycloak.Client{"secret": "a-chosen-secret"})
 }
 
@@ -174,42 +175,42 @@ func TestOthersClientsAreLeftAlone(t *testing.T) {
 	} {
 		app := w.app(w.service, id)
 		w.state(app, model.SyncFailed, reason)
-		w.ok(w.Registry().DeleteApplication(t.Context(), app.ID))
+		w.ok(w.Core().Applications.Delete(t.Context(), app.ID))
 	}
 
-	app := w.service.NewApplication(registry.NewApplication{AppID: "replaced"})
+	app := w.service.NewApplication(consumers.NewApplication{AppID: "replaced"})
 	w.settle()
 	w.realm.Remove("replaced")
 	w.realm.Set("replaced", nil)
-	w.ok(w.Registry().DeleteApplication(t.Context(), app.ID))
+	w.ok(w.Core().Applications.Delete(t.Context(), app.ID))
 	equal(t, "writes", writes(w.realm.Take()), "[POST]")
 	equal(t, "failures", w.failures(), "[]")
 }
 
 func TestPausedIssuerIsUntouchedUntilItsClientsAreAdopted(t *testing.T) {
 	w := start(t, "")
-	ctx, r := t.Context(), w.Registry()
+	ctx, r := t.Context(), w.Core()
 	w.realm.Set("imported", keycloak.Client{"consentRequired": true, "attributes": map[string]any{"3scale": "true"}})
 	w.realm.Set("by-hand", nil)
-	w.ok(r.PauseSync(ctx, w.service.ID, w.realm.Issuer+"/", true))
+	w.ok(r.Syncs.Pause(ctx, w.service.ID, w.realm.Issuer+"/", true))
 	imported, byHand := w.app(w.service, "imported"), w.app(w.service, "by-hand")
-	w.ok(r.AdoptClients(ctx, w.service.ID, w.realm.Issuer))
-	w.pass(2 * registry.DriftInterval)
+	w.ok(r.Syncs.AdoptClients(ctx, w.service.ID, w.realm.Issuer))
+	w.pass(2 * outbox.DriftInterval)
 	w.state(imported, model.SyncPending, "paused")
-	equal(t, "issuers", harness.Must(r.SyncIssuers(ctx, w.service.ID))(t), []model.SyncIssuer{{Issuer: w.realm.Issuer, Paused: true}})
+	equal(t, "issuers", harness.Must(r.Syncs.Issuers(ctx, w.service.ID))(t), []model.SyncIssuer{{Issuer: w.realm.Issuer, Paused: true}})
 	equal(t, "requests while paused", len(w.realm.Take()), 0)
 
-	w.ok(r.PauseSync(ctx, w.service.ID, w.realm.Issuer, false))
+	w.ok(r.Syncs.Pause(ctx, w.service.ID, w.realm.Issuer, false))
 	w.state(imported, model.SyncSynced, "")
 	w.state(byHand, model.SyncFailed, "did not create")
 	w.has("imported", keycloak.Client{"secret": imported.Key, "consentRequired": true})
-	w.ok(r.DeleteApplication(ctx, imported.ID))
+	w.ok(r.Applications.Delete(ctx, imported.ID))
 	w.exists(w.realm, "imported", false)
 }
 
 func TestClientsFollowTheIssuerThroughDraftAndProduction(t *testing.T) {
 	w := start(t, "")
-	ctx, r, next := t.Context(), w.Registry(), keycloak.Start(t, "/auth", w.Clock.Now)
+	ctx, r, next := t.Context(), w.Core(), keycloak.Start(t, "/auth", w.Clock.Now)
 	app := w.app(w.service, "till")
 	w.promote()
 	draft := func(settings model.OIDC) {
@@ -228,7 +229,7 @@ func TestClientsFollowTheIssuerThroughDraftAndProduction(t *testing.T) {
 	draft(next.Settings())
 	w.exists(w.realm, "till", true)
 	w.exists(next, "till", true)
-	equal(t, "states", len(harness.Must(r.SyncStates(ctx, app.ID))(t)), 2)
+	equal(t, "states", len(harness.Must(r.Syncs.States(ctx, app.ID))(t)), 2)
 
 	w.promote()
 	w.exists(w.realm, "till", false)
@@ -238,7 +239,7 @@ func TestClientsFollowTheIssuerThroughDraftAndProduction(t *testing.T) {
 	w.app(w.service, "unsynced")
 	w.exists(next, "till", true)
 	w.exists(next, "unsynced", false)
-	equal(t, "states without credentials", harness.Must(r.SyncStates(ctx, app.ID))(t), "[]")
+	equal(t, "states without credentials", harness.Must(r.Syncs.States(ctx, app.ID))(t), "[]")
 }
 
 func TestARealmKeepsItsClientsWhenItsAddressChanges(t *testing.T) {
@@ -264,7 +265,7 @@ func TestDriftIsRepaired(t *testing.T) {
 	w.realm.Set("x-stray", keycloak.Client{"attributes": w.realm.Client("x-right")["attributes"]})
 	w.realm.Take()
 
-	w.pass(registry.DriftInterval)
+	w.pass(outbox.DriftInterval)
 	harness.Eventually(t, "the drift is found", func() bool { return strings.Contains(w.Log.String(), "clients=3") })
 	w.settle()
 	w.has("x-edited", keycloak.Client{"secret": edited.Key, "implicitFlowEnabled": false, "enabled": true})

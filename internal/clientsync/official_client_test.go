@@ -11,10 +11,10 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestTheOfficialAdminClientSendsTheSameRequests(t *testing.T) {
@@ -23,11 +23,11 @@ func TestTheOfficialAdminClientSendsTheSameRequests(t *testing.T) {
 		t.Run("below "+prefix, func(t *testing.T) {
 			w := start(t, prefix)
 			app := w.app(w.service, "till/1+&=")
-			w.ok(w.Registry().MoveApplication(t.Context(), app.ID, model.Suspend))
+			w.ok(w.Core().Applications.Move(t.Context(), app.ID, model.Suspend))
 			marked := w.realm.Client(app.AppID)["attributes"]
-			w.ok(w.Registry().DeleteApplication(t.Context(), app.ID))
+			w.ok(w.Core().Applications.Delete(t.Context(), app.ID))
 			ours := w.realm.Take()
-			w.pass(registry.DriftInterval)
+			w.pass(outbox.DriftInterval)
 			harness.Eventually(t, "clients are listed", func() bool {
 				requests := w.realm.Take()
 				i := slices.IndexFunc(requests, func(r keycloak.Request) bool { return strings.Contains(r.Target, "first=0") })

@@ -10,10 +10,11 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/clientsync/outbox"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // holdWrites stalls the realm's writes. It gives a channel that tells when one has come, and the way to let them go on.
@@ -34,17 +35,17 @@ func holdWrites(t *testing.T, realm *keycloak.Server) (arrived <-chan struct{}, 
 func TestAChangeDuringAPushIsNotLost(t *testing.T) {
 	w := start(t, "")
 	arrived, release := holdWrites(t, w.realm)
-	edited := w.service.NewApplication(registry.NewApplication{AppID: "till"})
+	edited := w.service.NewApplication(consumers.NewApplication{AppID: "till"})
 	<-arrived
-	harness.Must(w.Registry().Regenerate(t.Context(), edited.ID, "the-later-secret"))(t)
+	harness.Must(w.Core().Keys.Regenerate(t.Context(), edited.ID, "the-later-secret"))(t)
 	release()
 	w.settle()
 	w.has("till", keycloak.Client{"secret": "the-later-secret"})
 
 	arrived, release = holdWrites(t, w.realm)
-	deleted := w.service.NewApplication(registry.NewApplication{AppID: "brief"})
+	deleted := w.service.NewApplication(consumers.NewApplication{AppID: "brief"})
 	<-arrived
-	err := w.Registry().DeleteApplication(t.Context(), deleted.ID)
+	err := w.Core().Applications.Delete(t.Context(), deleted.ID)
 	release()
 	w.ok(err)
 	w.exists(w.realm, "brief", false)
@@ -55,7 +56,7 @@ func TestAnIDUsedAgainGetsAFreshClient(t *testing.T) {
 	first := w.app(w.service, "till")
 	w.realm.Set("till", keycloak.Client{"consentRequired": true})
 	w.realm.Intercept(keycloak.Down)
-	w.ok(w.Registry().DeleteApplication(t.Context(), first.ID))
+	w.ok(w.Core().Applications.Delete(t.Context(), first.ID))
 	second := w.app(w.service, "till")
 	w.realm.Intercept(nil)
 	w.realm.Take()
@@ -69,7 +70,7 @@ func TestAnOutageIsRetriedWithBackoffAndOneRequest(t *testing.T) {
 	w.realm.Intercept(keycloak.Down)
 	var app harness.Application
 	for i := range 60 {
-		app = w.service.NewApplication(registry.NewApplication{AppID: fmt.Sprint("till-", i)})
+		app = w.service.NewApplication(consumers.NewApplication{AppID: fmt.Sprint("till-", i)})
 	}
 	w.settle()
 	for _, seconds := range []time.Duration{1, 2, 4, 8, 16, 32, 64, 128, 256, 300, 300} {
@@ -79,11 +80,11 @@ func TestAnOutageIsRetriedWithBackoffAndOneRequest(t *testing.T) {
 		w.pass(seconds*time.Second + time.Millisecond)
 		equal(t, "requests", len(w.realm.Take()), 1)
 	}
-	pending, failed, err := w.Registry().SyncBacklog(t.Context())
+	pending, failed, err := w.Core().Syncs.Backlog(t.Context())
 	equal(t, "backlog", fmt.Sprint(pending, failed, err), "0 60 <nil>")
 
 	w.realm.Intercept(nil)
-	w.ok(w.Registry().RetrySync(t.Context(), app.ID))
+	w.ok(w.Core().Syncs.Retry(t.Context(), app.ID))
 	equal(t, "failures after one success", w.failures(), "[]")
 	equal(t, "requests: discovery, a token, and a read and a write for each", len(w.realm.Take()), 122)
 }
@@ -112,7 +113,7 @@ func TestARefusalIsShownWithoutSecretsAndNotRepeated(t *testing.T) {
 	equal(t, "requests in twenty minutes", len(w.realm.Take()), 0)
 
 	w.realm.Intercept(nil)
-	w.ok(w.Registry().RetrySync(t.Context(), app.ID))
+	w.ok(w.Core().Syncs.Retry(t.Context(), app.ID))
 	w.state(app, model.SyncSynced, "")
 }
 
@@ -140,10 +141,10 @@ func TestOneClientThatFailsHoldsUpNoOther(t *testing.T) {
 func TestAProviderThatHangsDelaysNoOther(t *testing.T) {
 	w := start(t, "")
 	arrived, _ := holdWrites(t, w.realm)
-	stalled := w.service.NewApplication(registry.NewApplication{})
+	stalled := w.service.NewApplication(consumers.NewApplication{})
 	<-arrived
 	other := keycloak.Start(t, "", w.Clock.Now)
-	w.serviceAt(other.Settings()).NewApplication(registry.NewApplication{AppID: "till"})
+	w.serviceAt(other.Settings()).NewApplication(consumers.NewApplication{AppID: "till"})
 	harness.Eventually(t, "the other realm has its client", func() bool { return other.Client("till") != nil })
 	w.state(stalled, model.SyncPending, "")
 }
@@ -162,21 +163,21 @@ func TestWithdrawnTokensAndLateRolesNeedNoRestart(t *testing.T) {
 
 func TestFailedRemovalsOutliveTheirService(t *testing.T) {
 	w := start(t, "")
-	ctx, r := t.Context(), w.Registry()
+	ctx, r := t.Context(), w.Core()
 	for _, id := range []string{"abandoned", "first", "second"} {
 		w.app(w.service, id)
 	}
 	w.realm.Intercept(keycloak.Down)
-	w.ok(r.DeleteService(ctx, w.service.ID))
+	w.ok(r.Services.Delete(ctx, w.service.ID))
 	failures := w.failures()
 	if len(failures) != 3 || !failures[0].Removal || failures[0].ClientID != "abandoned" || failures[0].ServiceID != 0 || failures[0].Issuer != w.realm.Issuer {
 		t.Fatalf("got %+v", failures)
 	}
-	equal(t, "another service's failures", harness.Must(r.FailedSyncs(ctx, w.service.ID+1, model.Paging{}))(t).Total, 0)
-	w.ok(r.AbandonSync(ctx, failures[0].ID))
-	w.ok(r.RetryFailedSync(ctx, failures[1].ID))
+	equal(t, "another service's failures", harness.Must(r.Syncs.Failed(ctx, w.service.ID+1, model.Paging{}))(t).Total, 0)
+	w.ok(r.Syncs.Abandon(ctx, failures[0].ID))
+	w.ok(r.Syncs.RetryFailed(ctx, failures[1].ID))
 	w.realm.Intercept(nil)
-	w.ok(r.RetryFailedSyncs(ctx, 0))
+	w.ok(r.Syncs.RetryAllFailed(ctx, 0))
 	w.exists(w.realm, "abandoned", true)
 	w.exists(w.realm, "first", false)
 	w.exists(w.realm, "second", false)
@@ -184,15 +185,15 @@ func TestFailedRemovalsOutliveTheirService(t *testing.T) {
 
 func TestALeaseKeepsOtherNodesOutUntilItEnds(t *testing.T) {
 	w := start(t, "")
-	ctx, r := t.Context(), w.Registry()
-	target := harness.Must(r.SyncSchedule(ctx))(t)[0].TargetID
-	lost := harness.Must(r.ClaimSync(ctx, target))(t)
-	app := w.service.NewApplication(registry.NewApplication{})
-	if lost == nil || harness.Must(r.ClaimSync(ctx, target))(t) != nil {
+	ctx, r := t.Context(), w.Core()
+	target := harness.Must(r.Outbox.Schedule(ctx))(t)[0].TargetID
+	lost := harness.Must(r.Outbox.Claim(ctx, target))(t)
+	app := w.service.NewApplication(consumers.NewApplication{})
+	if lost == nil || harness.Must(r.Outbox.Claim(ctx, target))(t) != nil {
 		t.Fatal("want the first claim to succeed, and only that")
 	}
 	w.state(app, model.SyncPending, "")
-	w.pass(registry.SyncLease)
+	w.pass(outbox.Lease)
 	w.state(app, model.SyncSynced, "")
 }
 

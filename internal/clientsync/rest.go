@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"net/url"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/vault"
 )
 
@@ -15,8 +15,8 @@ import (
 // so the outbox remembers which clients are ours.
 type rest struct {
 	*session
-	registry *registry.Registry
-	target   registry.SyncTarget
+	outbox *outbox.Outbox
+	target outbox.Target
 }
 
 type restClient struct {
@@ -58,7 +58,7 @@ func (r rest) address(clientID string) string {
 	return r.issuer() + "/clients/" + url.PathEscape(clientID)
 }
 
-func (r rest) put(ctx context.Context, job *registry.SyncJob) error {
+func (r rest) put(ctx context.Context, job *outbox.Job) error {
 	want := *job.Want
 	// An application inherits nothing from a deleted one that had its ID.
 	if job.HeldFor != 0 && job.HeldFor != want.ApplicationID {
@@ -80,7 +80,7 @@ func (r rest) put(ctx context.Context, job *registry.SyncJob) error {
 		return err
 	}
 	err = a.err("write the client", client.Secret, want.Secret)
-	if err != nil && outcomeOf(err) == registry.SyncRefused {
+	if err != nil && outcomeOf(err) == outbox.Refused {
 		if !want.Enabled {
 			// The endpoint takes no client without grants, so only deleting it stops it.
 			err = r.remove(ctx, job)
@@ -93,7 +93,7 @@ func (r rest) put(ctx context.Context, job *registry.SyncJob) error {
 }
 
 // hold makes the client ID ours, unless it can be seen to be someone else's.
-func (r rest) hold(ctx context.Context, job *registry.SyncJob, isNew bool) error {
+func (r rest) hold(ctx context.Context, job *outbox.Job, isNew bool) error {
 	if isNew {
 		a, err := r.call(ctx, http.MethodGet, r.address(job.ClientID), nil)
 		if err != nil {
@@ -101,7 +101,7 @@ func (r rest) hold(ctx context.Context, job *registry.SyncJob, isNew bool) error
 		}
 		// GET is no part of the protocol, so an endpoint may turn it down in any way but by failing.
 		if !a.ok() && a.status != http.StatusNotImplemented {
-			if err := a.err("look for the client"); outcomeOf(err) != registry.SyncRefused {
+			if err := a.err("look for the client"); outcomeOf(err) != outbox.Refused {
 				return err
 			}
 		}
@@ -111,14 +111,14 @@ func (r rest) hold(ctx context.Context, job *registry.SyncJob, isNew bool) error
 			return notOurs(job.ClientID, "that Gatehouse did not create")
 		}
 	}
-	held, err := r.registry.HoldClient(ctx, job, true)
+	held, err := r.outbox.HoldClient(ctx, job, true)
 	if err == nil && !held {
 		return notOurs(job.ClientID, "that belongs to another service")
 	}
 	return err
 }
 
-func (r rest) remove(ctx context.Context, job *registry.SyncJob) error {
+func (r rest) remove(ctx context.Context, job *outbox.Job) error {
 	if job.HeldFor == 0 {
 		return nil
 	}
@@ -134,7 +134,7 @@ func (r rest) delete(ctx context.Context, clientID, doing string) error {
 }
 
 func (r rest) repairDrift(ctx context.Context) (int, error) {
-	return 0, r.registry.RefreshOldest(ctx, r.target.ID)
+	return 0, r.outbox.RefreshOldest(ctx, r.target.ID)
 }
 
 // checkRights deletes a client that cannot exist.

@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"gatehouse/internal/clientsync"
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // endpoint is a provider that speaks the REST protocol, with the habits that a test gives it.
@@ -89,7 +89,7 @@ func (e *endpoint) written() []string {
 
 func TestEveryChangeReachesARESTEndpoint(t *testing.T) {
 	w, e := start(t, ""), &endpoint{}
-	ctx, r, service := t.Context(), w.Registry(), w.serviceAt(e.start(t))
+	ctx, r, service := t.Context(), w.Core(), w.serviceAt(e.start(t))
 	const id = "till/1?%41"
 	app := w.app(service, id)
 	body := func(secret, grants string) string {
@@ -97,13 +97,13 @@ func TestEveryChangeReachesARESTEndpoint(t *testing.T) {
 	}
 	equal(t, "created", e.client(id), body(app.Key, `"authorization_code"`))
 
-	w.ok(r.MoveApplication(ctx, app.ID, model.Suspend))
+	w.ok(r.Applications.Move(ctx, app.ID, model.Suspend))
 	if got := e.client(id); !strings.HasSuffix(got, `"redirect_uris":[],"grant_types":[]}`) || strings.Contains(got, app.Key) {
 		t.Errorf("a suspended client can still be used: %s", got)
 	}
-	w.ok(r.MoveApplication(ctx, app.ID, model.Resume))
-	w.ok(r.Regenerate(ctx, app.ID, "a-chosen-secret"))
-	w.ok(r.UpdateService(ctx, service.ID, func(s *model.ServiceSettings) {
+	w.ok(r.Applications.Move(ctx, app.ID, model.Resume))
+	w.ok(r.Keys.Regenerate(ctx, app.ID, "a-chosen-secret"))
+	w.ok(r.Services.Update(ctx, service.ID, func(s *model.ServiceSettings) {
 		s.Flows = model.Flows{ImplicitFlowEnabled: true, DirectAccessGrantsEnabled: true, ServiceAccountsEnabled: true}
 	}))
 	want := body("a-chosen-secret", `"implicit","password","client_credentials"`)
@@ -112,14 +112,14 @@ func TestEveryChangeReachesARESTEndpoint(t *testing.T) {
 	e.mu.Lock()
 	delete(e.clients, id)
 	e.mu.Unlock()
-	w.pass(registry.DriftInterval)
+	w.pass(outbox.DriftInterval)
 	harness.Eventually(t, "the drift is repaired", func() bool { return e.client(id) == want })
 
-	w.ok(r.PauseSync(ctx, service.ID, w.state(w.app(service, "next"), model.SyncSynced, "").Issuer, true))
-	w.ok(r.DeleteApplication(ctx, app.ID))
+	w.ok(r.Syncs.Pause(ctx, service.ID, w.state(w.app(service, "next"), model.SyncSynced, "").Issuer, true))
+	w.ok(r.Applications.Delete(ctx, app.ID))
 	again := w.app(service, id)
-	w.ok(r.PauseSync(ctx, service.ID, w.state(again, model.SyncPending, "paused").Issuer, false))
-	w.ok(r.DeleteApplication(ctx, again.ID))
+	w.ok(r.Syncs.Pause(ctx, service.ID, w.state(again, model.SyncPending, "paused").Issuer, false))
+	w.ok(r.Applications.Delete(ctx, again.ID))
 	equal(t, "writes", e.written(), "[PUT PUT PUT PUT PUT PUT PUT DELETE PUT DELETE]")
 }
 
@@ -127,7 +127,7 @@ func TestSuspensionDeletesOnlyWhereNothingElseWouldDo(t *testing.T) {
 	w, e := start(t, ""), &endpoint{needsGrants: true}
 	app := w.app(w.serviceAt(e.start(t)), "till")
 	for _, event := range []model.Event{model.Suspend, model.Resume} {
-		w.ok(w.Registry().MoveApplication(t.Context(), app.ID, event))
+		w.ok(w.Core().Applications.Move(t.Context(), app.ID, event))
 		w.state(app, model.SyncSynced, "")
 	}
 	equal(t, "writes", e.written(), "[PUT DELETE PUT]")
@@ -137,14 +137,14 @@ func TestRESTLeavesAloneWhatItCanTellIsNotOurs(t *testing.T) {
 	w, telling, silent := start(t, ""), &endpoint{answersGET: true}, &endpoint{}
 	foreign := w.app(w.serviceAt(telling.start(t)), "foreign")
 	w.state(foreign, model.SyncFailed, "did not create")
-	w.ok(w.Registry().DeleteApplication(t.Context(), foreign.ID))
+	w.ok(w.Core().Applications.Delete(t.Context(), foreign.ID))
 	equal(t, "writes", telling.written(), "[]")
 
 	settings := silent.start(t)
 	first, second := w.app(w.serviceAt(settings), "shared"), w.app(w.serviceAt(settings), "shared")
 	w.state(second, model.SyncFailed, "another service")
 	equal(t, "writes", silent.written(), "[PUT]")
-	w.ok(w.Registry().DeleteApplication(t.Context(), first.ID))
+	w.ok(w.Core().Applications.Delete(t.Context(), first.ID))
 	w.state(second, model.SyncSynced, "")
 	equal(t, "the client is now the second service's", strings.Contains(silent.client("shared"), second.Key), true)
 }

@@ -1,4 +1,4 @@
-// Package clientsync pushes OpenID Connect applications to their identity providers, from the registry's outbox.
+// Package clientsync pushes OpenID Connect applications to their identity providers, from their outbox.
 package clientsync
 
 import (
@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const (
@@ -22,9 +22,9 @@ const (
 
 // Worker runs the outbox. Each target has a lane of its own, so a provider that is down delays no other.
 type Worker struct {
-	Registry *registry.Registry
-	Log      *slog.Logger
-	Now      func() time.Time
+	Outbox *outbox.Outbox
+	Log    *slog.Logger
+	Now    func() time.Time
 }
 
 // lane is what the worker keeps for one target between batches.
@@ -48,7 +48,7 @@ func (w Worker) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-w.Registry.SyncWakeups():
+		case <-w.Outbox.Wakeups():
 		case <-time.After(sleep):
 		}
 	}
@@ -56,7 +56,7 @@ func (w Worker) Run(ctx context.Context) {
 
 // dispatch starts whatever is due, and tells how long it is until more will be.
 func (w Worker) dispatch(ctx context.Context, lanes map[model.ID]*lane, running *sync.WaitGroup) (time.Duration, error) {
-	turns, err := w.Registry.SyncSchedule(ctx)
+	turns, err := w.Outbox.Schedule(ctx)
 	if err != nil {
 		return storageRetry, err
 	}
@@ -68,7 +68,7 @@ func (w Worker) dispatch(ctx context.Context, lanes map[model.ID]*lane, running 
 			running.Go(func() {
 				w.restAfter(ctx, work())
 				busy.Store(false)
-				w.Registry.WakeSync()
+				w.Outbox.Wake()
 			})
 		}
 	}
@@ -99,17 +99,17 @@ func (w Worker) restAfter(ctx context.Context, err error) {
 }
 
 // adapterFor reuses the lane's connections, discovery and token for as long as the settings are the same.
-func (w Worker) adapterFor(l *lane, target registry.SyncTarget) adapter {
+func (w Worker) adapterFor(l *lane, target outbox.Target) adapter {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.session == nil || l.session.settings != target.OIDC {
 		l.session = newSession(target.OIDC, w.Now)
 	}
-	return newAdapter(l.session, w.Registry, target)
+	return newAdapter(l.session, w.Outbox, target)
 }
 
 func (w Worker) checkDrift(ctx context.Context, l *lane, targetID model.ID) error {
-	target, err := w.Registry.ClaimDriftCheck(ctx, targetID)
+	target, err := w.Outbox.ClaimDriftCheck(ctx, targetID)
 	if target == nil {
 		return err
 	}

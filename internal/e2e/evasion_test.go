@@ -4,10 +4,10 @@ import (
 	"net/http"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestNoSpellingStepsOutsideARestriction(t *testing.T) {
@@ -40,8 +40,8 @@ func TestNoSpellingStepsOutsideARestriction(t *testing.T) {
 
 func TestACallCannotNameASecondApplication(t *testing.T) {
 	s := harness.Start(t).NewService(harness.ServiceSpec{Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }})
-	s.NewApplication(registry.NewApplication{AppID: "victim"})
-	key := "&app_key=" + s.NewApplication(registry.NewApplication{AppID: "mine"}).Key
+	s.NewApplication(consumers.NewApplication{AppID: "victim"})
+	key := "&app_key=" + s.NewApplication(consumers.NewApplication{AppID: "mine"}).Key
 	for name, c := range map[string]struct {
 		request harness.Request
 		want    int
@@ -60,7 +60,7 @@ func TestACallCannotNameASecondApplication(t *testing.T) {
 func TestPortalCookiesStayFromTheUpstream(t *testing.T) {
 	upstream := harness.NewUpstream(t)
 	s := harness.Start(t).NewService(harness.ServiceSpec{Upstream: upstream.URL})
-	target := "/?user_key=" + s.NewApplication(registry.NewApplication{}).Key
+	target := "/?user_key=" + s.NewApplication(consumers.NewApplication{}).Key
 	for sent, want := range map[string]string{
 		"gatehouse_admin_session=x; cart=1; gatehouse_portal_session=y; b=2": "cart=1; b=2",
 		"gatehouse_admin_session=x":        "",

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func formPost(target, body string) harness.Request {
@@ -19,7 +19,7 @@ func formPost(target, body string) harness.Request {
 func TestHostsAreFoundAsPeopleSpellThem(t *testing.T) {
 	g := harness.Start(t)
 	s := g.NewService(harness.ServiceSpec{})
-	target := "/?user_key=" + s.NewApplication(registry.NewApplication{}).Key
+	target := "/?user_key=" + s.NewApplication(consumers.NewApplication{}).Key
 	for host, want := range map[string]int{"ORDERS.localhost.:8080": 200, s.StagingHost: 200, "x." + s.Host: 404, "[::1]:80": 404} {
 		expectStatus(t, host, g.CallGateway(harness.Request{Host: host, Target: target}), want)
 	}
@@ -30,7 +30,7 @@ func TestHostsAreFoundAsPeopleSpellThem(t *testing.T) {
 func TestCredentialsThatTheOriginalMisreads(t *testing.T) {
 	g, upstream := harness.Start(t), harness.NewUpstream(t)
 	s := g.NewService(harness.ServiceSpec{Upstream: upstream.URL})
-	s.NewApplication(registry.NewApplication{UserKey: "ab+cdA=="})
+	s.NewApplication(consumers.NewApplication{UserKey: "ab+cdA=="})
 	long := strings.Repeat("filler=0123456789&", 5000) + "user_key=ab%2BcdA%3D%3D"
 	for name, c := range map[string]struct {
 		request harness.Request
@@ -59,7 +59,7 @@ func TestBasicInAnyCaseWithAColonInTheKey(t *testing.T) {
 		Settings:    func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID },
 		Integration: func(in *model.Integration) { in.CredentialsLocation = model.InAuthorization },
 	})
-	s.NewApplication(registry.NewApplication{AppID: "the-app", AppKeys: []string{"key:with:colons"}})
+	s.NewApplication(consumers.NewApplication{AppID: "the-app", AppKeys: []string{"key:with:colons"}})
 	header := "basic " + base64.StdEncoding.EncodeToString([]byte("the-app:key:with:colons"))
 	expectStatus(t, header, s.Call(harness.Request{Target: "/", Headers: map[string]string{"Authorization": header}}), http.StatusOK)
 }
@@ -69,7 +69,7 @@ func TestWhatTheUpstreamReceives(t *testing.T) {
 	s := g.NewService(harness.ServiceSpec{Upstream: upstream.URL + "/base/", Integration: func(in *model.Integration) {
 		in.SecretToken, in.HostRewrite = "ours", "Inner.Example.test:81"
 	}})
-	target := "/a//b%2Fc;d?z=1;2&bare&user_key=" + s.NewApplication(registry.NewApplication{}).Key
+	target := "/a//b%2Fc;d?z=1;2&bare&user_key=" + s.NewApplication(consumers.NewApplication{}).Key
 	reply := s.Call(harness.Request{Target: target, Headers: map[string]string{
 		"X_3scale_proxy_secret_token": "forged", "X-Real-IP": "192.0.2.1", "With_Underscore": "kept", "X-3scale-debug": s.Token,
 	}})
@@ -93,7 +93,7 @@ func TestWhatTheUpstreamReceives(t *testing.T) {
 func TestTheEchoAPIKeepsTheSecretTokenToItself(t *testing.T) {
 	g := harness.Start(t)
 	s := g.NewService(harness.ServiceSpec{Integration: func(in *model.Integration) { in.SecretToken = "not-for-callers" }})
-	reply := s.Call(formPost("/orders", "user_key="+s.NewApplication(registry.NewApplication{}).Key))
+	reply := s.Call(formPost("/orders", "user_key="+s.NewApplication(consumers.NewApplication{}).Key))
 	if !strings.Contains(reply.Body, `"path": "/orders"`) || strings.Contains(reply.Body, "not-for-callers") {
 		t.Errorf("got %s", reply.Body)
 	}

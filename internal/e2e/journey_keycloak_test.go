@@ -18,8 +18,8 @@ func TestJourneyFromAnIssuerToAClientInKeycloak(t *testing.T) {
 	realm, j := keycloak.Start(t, "/auth", g.Clock.Now), &oidcJourney{t: t, b: b}
 	settings := model.DefaultServiceSettings()
 	settings.Name, settings.AuthMode = "Orders", model.AuthOIDC
-	service := harness.Must(g.Registry().CreateService(t.Context(), "", settings))(t)
-	harness.Must(g.Registry().CreatePlan(t.Context(), service.ID, "", model.PlanSettings{Name: "Basic"}))(t)
+	service := harness.Must(g.Core().Services.Create(t.Context(), "", settings))(t)
+	harness.Must(g.Core().Plans.Create(t.Context(), service.ID, "", model.PlanSettings{Name: "Basic"}))(t)
 	g.NewAccount("Example Shop", "")
 
 	b.Open(g.AdminURL() + "/services/" + service.ID.String())

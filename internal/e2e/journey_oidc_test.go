@@ -15,11 +15,11 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/browser"
 	"gatehouse/internal/e2e/harness/oidcprovider"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // oidcJourney is the example in section 2.6 of 3scale's guide, with oidc-provider in the place of Keycloak.
@@ -161,7 +161,7 @@ func (j *oidcJourney) createApplication() {
 // readEndpoints takes them from the developer portal.
 func (j *oidcJourney) readEndpoints() {
 	b := j.b
-	users := harness.Must(j.g.Registry().Users(j.t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: j.account.ID}))(j.t)
+	users := harness.Must(j.g.Core().Users.List(j.t.Context(), access.UserFilter{Realm: model.Developers, AccountID: j.account.ID}))(j.t)
 	b.Open(j.g.PortalURL() + "/sign-in")
 	b.Fill("Email or username", users[0].Username)
 	b.Fill("Password", harness.AdminPassword)

@@ -4,15 +4,15 @@ import (
 	"net/http"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/browser"
-	"gatehouse/internal/registry"
 )
 
 func TestJourneyFromAPolicysFormToTheGateway(t *testing.T) {
 	g, upstream, b := harness.Start(t, harness.WithAdmin), harness.NewUpstream(t), browser.Start(t)
 	service := g.NewService(harness.ServiceSpec{Name: "Maps", Upstream: upstream.URL})
-	key := service.NewApplication(registry.NewApplication{}).Key
+	key := service.NewApplication(consumers.NewApplication{}).Key
 	b.Open(g.AdminURL() + "/services")
 	b.Fill("Email", harness.AdminEmail)
 	b.Fill("Password", harness.AdminPassword)

@@ -12,7 +12,7 @@ func TestFromABrandedPortalToATeam(t *testing.T) {
 	const password, colleague = "a developer's password", "colleague.with.a.long.address@engineering.example.test"
 	g, b := harness.Start(t, harness.WithAdmin), browser.Start(t)
 	logo := `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><circle cx="4" cy="4" r="4" fill="#e8a200"/></svg>`
-	if err := g.Registry().SetLogo(t.Context(), []byte(logo)); err != nil {
+	if err := g.Core().Settings.SetLogo(t.Context(), []byte(logo)); err != nil {
 		t.Fatal(err)
 	}
 	b.Open(g.AdminURL() + "/developer-portal")

@@ -4,11 +4,11 @@ import (
 	"net/http"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/browser"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestJourneyThroughTheFormsOfTheTokenPolicies(t *testing.T) {
@@ -18,7 +18,7 @@ func TestJourneyThroughTheFormsOfTheTokenPolicies(t *testing.T) {
 		Settings:    func(s *model.ServiceSettings) { s.AuthMode = model.AuthOIDC },
 		Integration: func(in *model.Integration) { in.OIDC.Issuer = tokens.URL },
 	})
-	app := service.NewApplication(registry.NewApplication{})
+	app := service.NewApplication(consumers.NewApplication{})
 	b.Open(g.AdminURL() + "/services/1/policies")
 	b.Fill("Email", harness.AdminEmail)
 	b.Fill("Password", harness.AdminPassword)

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // inBothKeyModes runs a test with user keys and with app keys. call makes a call with a key of the application.
@@ -21,7 +21,7 @@ func inBothKeyModes(t *testing.T, spec harness.ServiceSpec, test func(*testing.T
 			g.Clock.Set(time.Date(2030, 5, 6, 10, 0, 0, 0, time.UTC))
 			spec.Settings = func(s *model.ServiceSettings) { s.AuthMode, s.MandatoryAppKey = mode, false }
 			s := g.NewService(spec)
-			app := s.NewApplication(registry.NewApplication{AppKeys: []string{"the-first-key"}})
+			app := s.NewApplication(consumers.NewApplication{AppKeys: []string{"the-first-key"}})
 			test(t, g, app, func(key string) harness.Reply {
 				return s.Get(fmt.Sprintf("/?user_key=%s&app_id=%s&app_key=%[1]s", key, app.AppID))
 			})
@@ -32,9 +32,9 @@ func inBothKeyModes(t *testing.T, spec harness.ServiceSpec, test func(*testing.T
 func TestRotationSharesCountersUntilTheGraceEnds(t *testing.T) {
 	spec := harness.ServiceSpec{Limits: map[model.Period]int64{model.Minute: 2}}
 	inBothKeyModes(t, spec, func(t *testing.T, g *harness.Gatehouse, old harness.Application, call func(string) harness.Reply) {
-		r, ctx := g.Registry(), t.Context()
-		harness.Must(r.UpdateKey(ctx, old.ID, old.Keys[0].ID, func(key *model.KeySettings) { key.Label = " CI " }))(t)
-		next := g.WithKey(harness.Must(r.RotateKey(ctx, old.ID, old.Keys[0].ID, time.Hour, ""))(t))
+		r, ctx := g.Core(), t.Context()
+		harness.Must(r.Keys.Update(ctx, old.ID, old.Keys[0].ID, func(key *model.KeySettings) { key.Label = " CI " }))(t)
+		next := g.WithKey(harness.Must(r.Keys.Rotate(ctx, old.ID, old.Keys[0].ID, time.Hour, ""))(t))
 		expectStatus(t, "the old key", call(old.Key), http.StatusOK)
 		expectStatus(t, "the new key", call(next.Key), http.StatusOK)
 		expectStatus(t, "a third call", call(old.Key), http.StatusTooManyRequests)
@@ -47,7 +47,7 @@ func TestRotationSharesCountersUntilTheGraceEnds(t *testing.T) {
 		expectStatus(t, "the new key afterwards", call(next.Key), http.StatusOK)
 
 		g.Restart()
-		keys := harness.Must(g.Registry().Application(ctx, old.ID))(t).Keys
+		keys := harness.Must(g.Core().Applications.Find(ctx, old.ID))(t).Keys
 		if len(keys) != 1 || keys[0].Label != "CI" || keys[0].LastUsedAt == nil || !keys[0].LastUsedAt.Equal(g.Clock.Now()) {
 			t.Errorf("the keys are %+v", keys)
 		}
@@ -56,12 +56,12 @@ func TestRotationSharesCountersUntilTheGraceEnds(t *testing.T) {
 
 func TestEndingAGraceIsImmediateWhateverTheClockDoes(t *testing.T) {
 	inBothKeyModes(t, harness.ServiceSpec{}, func(t *testing.T, g *harness.Gatehouse, old harness.Application, call func(string) harness.Reply) {
-		r, ctx := g.Registry(), t.Context()
-		next := harness.Must(r.RotateKey(ctx, old.ID, old.Keys[0].ID, time.Hour, ""))(t)
-		if _, err := r.DeleteAppKey(ctx, old.ID, next.Keys[1].ID); err == nil {
+		r, ctx := g.Core(), t.Context()
+		next := harness.Must(r.Keys.Rotate(ctx, old.ID, old.Keys[0].ID, time.Hour, ""))(t)
+		if _, err := r.Keys.Delete(ctx, old.ID, next.Keys[1].ID); err == nil {
 			t.Error("the successor could be deleted")
 		}
-		harness.Must(r.DeleteAppKey(ctx, old.ID, old.Keys[0].ID))(t)
+		harness.Must(r.Keys.Delete(ctx, old.ID, old.Keys[0].ID))(t)
 		g.Clock.Advance(-time.Hour)
 		expectRefusal(t, g, call(old.Key), old.ID, model.KeyReplaced, "replaced")
 	})
@@ -70,7 +70,7 @@ func TestEndingAGraceIsImmediateWhateverTheClockDoes(t *testing.T) {
 func TestAnExpiredKeyIsRefusedAndOpensNothing(t *testing.T) {
 	inBothKeyModes(t, harness.ServiceSpec{}, func(t *testing.T, g *harness.Gatehouse, app harness.Application, call func(string) harness.Reply) {
 		expireIn := func(d time.Duration) error {
-			return harness.ErrorOf(g.Registry().UpdateKey(t.Context(), app.ID, app.Keys[0].ID, func(key *model.KeySettings) { key.ExpiresAt = new(g.Clock.Now().Add(d)) }))
+			return harness.ErrorOf(g.Core().Keys.Update(t.Context(), app.ID, app.Keys[0].ID, func(key *model.KeySettings) { key.ExpiresAt = new(g.Clock.Now().Add(d)) }))
 		}
 		if past, future := expireIn(-time.Second), expireIn(time.Minute); past == nil || future != nil {
 			t.Fatalf("an expiry in the past: %v; in the future: %v", past, future)
@@ -88,19 +88,19 @@ func TestAnExpiredKeyIsRefusedAndOpensNothing(t *testing.T) {
 
 func TestRegenerateEndsEveryKeyAndFreesItsValue(t *testing.T) {
 	g := harness.Start(t)
-	r, ctx, s := g.Registry(), t.Context(), g.NewService(harness.ServiceSpec{})
-	first := s.NewApplication(registry.NewApplication{})
-	second := g.WithKey(harness.Must(r.RotateKey(ctx, first.ID, first.Keys[0].ID, time.Hour, ""))(t))
-	harness.Must(r.UpdateApplication(ctx, first.ID, second.Key, func(*model.ApplicationSettings) {}))(t)
+	r, ctx, s := g.Core(), t.Context(), g.NewService(harness.ServiceSpec{})
+	first := s.NewApplication(consumers.NewApplication{})
+	second := g.WithKey(harness.Must(r.Keys.Rotate(ctx, first.ID, first.Keys[0].ID, time.Hour, ""))(t))
+	harness.Must(r.Applications.Update(ctx, first.ID, second.Key, func(*model.ApplicationSettings) {}))(t)
 	expectStatus(t, "after the current key was sent back", s.Get("/?user_key="+first.Key), http.StatusOK)
 
-	harness.Must(r.Regenerate(ctx, first.ID, second.Key))(t)
+	harness.Must(r.Keys.Regenerate(ctx, first.ID, second.Key))(t)
 	expectStatus(t, "after the current key was set", s.Get("/?user_key="+first.Key), http.StatusForbidden)
 
-	harness.Must(r.Regenerate(ctx, first.ID, ""))(t)
+	harness.Must(r.Keys.Regenerate(ctx, first.ID, ""))(t)
 	for _, key := range []string{first.Key, second.Key} {
 		expectRefusal(t, g, s.Get("/?user_key="+key), first.ID, model.KeyReplaced, "replaced")
-		if _, err := r.FindApplication(ctx, registry.ApplicationFilter{UserKey: key}); !errors.Is(err, model.ErrNotFound) {
+		if _, err := r.Applications.First(ctx, consumers.ApplicationFilter{UserKey: key}); !errors.Is(err, model.ErrNotFound) {
 			t.Errorf("finding by a replaced key: %v", err)
 		}
 	}
@@ -108,19 +108,19 @@ func TestRegenerateEndsEveryKeyAndFreesItsValue(t *testing.T) {
 	if reply := g.CallAdmin(harness.Request{Target: target}); !strings.Contains(reply.Body, `code="user_key_invalid"`) {
 		t.Errorf("authrep.xml gave %s", reply.Body)
 	}
-	s.NewApplication(registry.NewApplication{UserKey: first.Key})
-	harness.Must(r.MoveApplication(ctx, first.ID, model.Suspend))(t)
+	s.NewApplication(consumers.NewApplication{UserKey: first.Key})
+	harness.Must(r.Applications.Move(ctx, first.ID, model.Suspend))(t)
 	expectStatus(t, "the value in another application", s.Get("/?user_key="+first.Key), http.StatusOK)
 }
 
 func TestUnderShowOnceOnlyTheDigestStays(t *testing.T) {
 	inBothKeyModes(t, harness.ServiceSpec{}, func(t *testing.T, g *harness.Gatehouse, old harness.Application, call func(string) harness.Reply) {
-		r, ctx := g.Registry(), t.Context()
-		harness.Must(r.UpdateService(ctx, old.ServiceID, func(s *model.ServiceSettings) { s.ShowKeysOnce = true }))(t)
-		next := g.WithKey(harness.Must(r.RotateKey(ctx, old.ID, old.Keys[0].ID, time.Hour, ""))(t))
-		harness.Must(r.UpdateService(ctx, old.ServiceID, func(s *model.ServiceSettings) { s.ShowKeysOnce = false }))(t)
-		for _, key := range harness.Must(r.Application(ctx, old.ID))(t).Keys {
-			if _, err := r.RevealKey(ctx, old.ID, key.ID); key.Kept() || !errors.Is(err, registry.ErrKeyNotKept) {
+		r, ctx := g.Core(), t.Context()
+		harness.Must(r.Services.Update(ctx, old.ServiceID, func(s *model.ServiceSettings) { s.ShowKeysOnce = true }))(t)
+		next := g.WithKey(harness.Must(r.Keys.Rotate(ctx, old.ID, old.Keys[0].ID, time.Hour, ""))(t))
+		harness.Must(r.Services.Update(ctx, old.ServiceID, func(s *model.ServiceSettings) { s.ShowKeysOnce = false }))(t)
+		for _, key := range harness.Must(r.Applications.Find(ctx, old.ID))(t).Keys {
+			if _, err := r.Keys.Reveal(ctx, old.ID, key.ID); key.Kept() || !errors.Is(err, consumers.ErrKeyNotKept) {
 				t.Errorf("key %d is kept, or revealing it gave %v", key.ID, err)
 			}
 		}

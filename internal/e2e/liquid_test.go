@@ -8,16 +8,16 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestLiquidHasAPIcastsVariables(t *testing.T) {
 	g, upstream := harness.Start(t), harness.NewUpstream(t)
 	s := g.NewService(harness.ServiceSpec{Upstream: upstream.URL, Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }})
-	key := s.NewApplication(registry.NewApplication{AppID: "mine"}).Key
+	key := s.NewApplication(consumers.NewApplication{AppID: "mine"}).Key
 	query := "app_id=mine&app_key=" + key
 	cases := [][2]string{
 		{"{{ uri }}", "/new/a b"},

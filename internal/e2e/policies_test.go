@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 	"gatehouse/internal/wire/peer"
 )
@@ -33,7 +33,7 @@ func withPolicy(name, configuration string) func(*model.Integration) {
 // policed is a service whose chain has one policy before apicast, and whose one application has the key "key".
 func policed(g *harness.Gatehouse, upstream, name, configuration string) *harness.Service {
 	s := g.NewService(harness.ServiceSpec{Upstream: upstream, Integration: withPolicy(name, configuration)})
-	s.NewApplication(registry.NewApplication{UserKey: "key"})
+	s.NewApplication(consumers.NewApplication{UserKey: "key"})
 	return s
 }
 

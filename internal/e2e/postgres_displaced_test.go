@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func awaitLog(t *testing.T, g *harness.Gatehouse, text string) {
@@ -27,7 +27,7 @@ func aDisplacedNodeDecidesNothing(t *testing.T, _ *backing.PostgresServer, url s
 	network := backing.NewRelay(t, url)
 	old := harness.Start(t, harness.WithDatabase(network.URL))
 	s := old.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Eternity: 2}})
-	revoked, spender := s.NewApplication(registry.NewApplication{}), s.NewApplication(registry.NewApplication{})
+	revoked, spender := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
 	authorize := harness.Request{Target: fmt.Sprintf("/transactions/authorize.xml?service_token=%s&service_id=%s&user_key=%s", s.Token, s.ID, revoked.Key)}
 
 	network.LeadTo("")
@@ -37,7 +37,7 @@ func aDisplacedNodeDecidesNothing(t *testing.T, _ *backing.PostgresServer, url s
 	expectStatus(t, "authorize meanwhile", old.CallAdmin(authorize), http.StatusOK)
 
 	successor := harness.Start(t, harness.WithDatabase(url))
-	harness.Must(successor.Registry().MoveApplication(t.Context(), revoked.ID, model.Suspend))(t)
+	harness.Must(successor.Core().Applications.Move(t.Context(), revoked.ID, model.Suspend))(t)
 	for range 2 {
 		expectStatus(t, "a call at the successor", successor.CallGateway(harness.Request{Host: s.Host, Target: "/?user_key=" + spender.Key}), http.StatusOK)
 	}
@@ -59,12 +59,12 @@ func aNodeIsNotDisplacedByItself(t *testing.T, _ *backing.PostgresServer, url st
 	network := backing.NewRelay(t, url)
 	g := harness.Start(t, harness.WithDatabase(network.URL))
 	s := g.NewService(harness.ServiceSpec{})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 
 	network.CutClients()
 	awaitLog(t, g, "out of touch")
 	change := func() error {
-		_, err := g.Registry().UpdateApplication(t.Context(), app.ID, "", func(s *model.ApplicationSettings) { s.Name = "Till" })
+		_, err := g.Core().Applications.Update(t.Context(), app.ID, "", func(s *model.ApplicationSettings) { s.Name = "Till" })
 		return err
 	}
 	comesTrue(t, "the node has been refused its place", func() bool { return fmt.Sprint(change()) == "the database cannot be reached" })

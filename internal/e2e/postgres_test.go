@@ -10,10 +10,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 	"gatehouse/internal/storage/database"
 )
@@ -107,16 +108,16 @@ func aSecondNodeIsRefused(t *testing.T, _ *backing.PostgresServer, url string) {
 
 func rulesHoldAcrossNodes(t *testing.T, _ *backing.PostgresServer, url string) {
 	a, b, ctx := startNode(t, url, harness.WithAdmin), startNode(t, url), t.Context()
-	app := a.NewService(harness.ServiceSpec{Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }}).NewApplication(registry.NewApplication{})
+	app := a.NewService(harness.ServiceSpec{Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }}).NewApplication(consumers.NewApplication{})
 	var racing sync.WaitGroup
 	var added, checked atomic.Int32
 	for i := range 16 {
-		r := []*harness.Gatehouse{a, b}[i%2].Registry()
+		r := []*harness.Gatehouse{a, b}[i%2].Core()
 		racing.Go(func() {
-			if _, err := r.AddAppKey(ctx, app.ID, ""); err == nil {
+			if _, err := r.Keys.Add(ctx, app.ID, ""); err == nil {
 				added.Add(1)
 			}
-			_, _, err := r.SignIn(ctx, registry.SignInAttempt{Realm: model.Developers, Login: "no\x00body@example.test", Password: "guess"})
+			_, _, err := r.Sessions.SignIn(ctx, access.SignInAttempt{Realm: model.Developers, Login: "no\x00body@example.test", Password: "guess"})
 			if _, wrong := errors.AsType[*model.Invalid](err); wrong {
 				checked.Add(1)
 			}
@@ -126,17 +127,17 @@ func rulesHoldAcrossNodes(t *testing.T, _ *backing.PostgresServer, url string) {
 	if added.Load() != model.MaxAppKeys-1 || checked.Load() != 10 {
 		t.Errorf("%d keys were added and %d passwords checked", added.Load(), checked.Load())
 	}
-	admin := harness.Must(a.Registry().Users(ctx, registry.UserFilter{Realm: model.Staff}))(t)[0]
-	harness.Must(b.Registry().SessionUser(ctx, model.Staff, harness.Must(a.Registry().StartSession(ctx, admin))(t)))(t)
+	admin := harness.Must(a.Core().Users.List(ctx, access.UserFilter{Realm: model.Staff}))(t)[0]
+	harness.Must(b.Core().Sessions.User(ctx, model.Staff, harness.Must(a.Core().Sessions.Start(ctx, admin))(t)))(t)
 }
 
 func nodesOutliveAnOutage(t *testing.T, postgres *backing.PostgresServer, url string) {
 	a, b := startNode(t, url), startNode(t, url)
 	s := a.NewService(harness.ServiceSpec{})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 	comesTrue(t, "the other node knows the key", answers(b, s, app, 200))
 	suspend := func() error {
-		_, err := a.Registry().MoveApplication(t.Context(), app.ID, model.Suspend)
+		_, err := a.Core().Applications.Move(t.Context(), app.ID, model.Suspend)
 		return err
 	}
 
@@ -164,7 +165,7 @@ func nodesOutliveAnOutage(t *testing.T, postgres *backing.PostgresServer, url st
 func aNodeBehindTheLogReloads(t *testing.T, _ *backing.PostgresServer, url string) {
 	g := startNode(t, url)
 	s := g.NewService(harness.ServiceSpec{})
-	gone, kept := s.NewApplication(registry.NewApplication{}), s.NewApplication(registry.NewApplication{})
+	gone, kept := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
 	runSQL(t, url, "DELETE FROM applications WHERE id = "+gone.ID.String()+"; DELETE FROM change_log; INSERT INTO change_log VALUES (99999, 'later', '{}')")
 	comesTrue(t, "the deleted application is refused", answers(g, s, gone, 403))
 	if !answers(g, s, kept, 200)() {
@@ -177,7 +178,7 @@ func aDeadNodesLeaseIsFreed(t *testing.T, _ *backing.PostgresServer, url string)
 	runSQL(t, url, `INSERT INTO sync_targets SELECT row_number() OVER (), 1, node, '', FALSE, FALSE, FALSE, 0, 0, 0, node || '/1', 9e15
 		FROM (SELECT 'dead' AS node UNION SELECT application_name FROM pg_stat_activity
 			WHERE datname = current_database() AND application_name LIKE 'gatehouse-%') AS nodes`)
-	if err := g.Registry().TakeOverSync(t.Context()); err != nil {
+	if err := g.Core().Outbox.ReleaseOrphanedLeases(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	if right := runSQL(t, url, "SELECT FROM sync_targets WHERE (issuer = 'dead') = (leased_until = 0)"); right != 2 {
@@ -188,8 +189,8 @@ func aDeadNodesLeaseIsFreed(t *testing.T, _ *backing.PostgresServer, url string)
 func aCopyServesAsTheOriginal(t *testing.T, _ *backing.PostgresServer, url string) {
 	g := harness.Start(t, harness.WithDemo, func(c *server.Config) { c.SecretKey = harness.SecretKey })
 	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Eternity: 2}})
-	app, deleted := s.NewApplication(registry.NewApplication{}), s.NewApplication(registry.NewApplication{})
-	if err := g.Registry().DeleteApplication(t.Context(), deleted.ID); err != nil || !answers(g, s, app, 200)() || !answers(g, s, deleted, 403)() {
+	app, deleted := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
+	if err := g.Core().Applications.Delete(t.Context(), deleted.ID); err != nil || !answers(g, s, app, 200)() || !answers(g, s, deleted, 403)() {
 		t.Fatal("the original does not serve", err)
 	}
 	storage := g.Config.Storage
@@ -209,7 +210,7 @@ func aCopyServesAsTheOriginal(t *testing.T, _ *backing.PostgresServer, url strin
 	if !answers(g, s, app, 200)() || !answers(g, s, app, 429)() {
 		t.Error("the key or its counter was not copied")
 	}
-	if next := s.NewApplication(registry.NewApplication{}); next.ID != deleted.ID+1 {
+	if next := s.NewApplication(consumers.NewApplication{}); next.ID != deleted.ID+1 {
 		t.Errorf("application %d follows %d", next.ID, deleted.ID)
 	}
 }

@@ -10,10 +10,10 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
@@ -58,7 +58,7 @@ func TestStoppingJustAfterConnectionsAreCutLosesNoCount(t *testing.T) {
 	postgres := backing.Postgres(t)
 	g := harness.Start(t, harness.WithDatabase(postgres.URL))
 	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Eternity: 1}})
-	target := "/?user_key=" + s.NewApplication(registry.NewApplication{}).Key
+	target := "/?user_key=" + s.NewApplication(consumers.NewApplication{}).Key
 	conn := harness.Must(pgx.Connect(t.Context(), postgres.URL))(t)
 	defer func() { _ = conn.Close(t.Context()) }()
 	expectStatus(t, "the one call", s.Get(target), http.StatusOK)

@@ -14,9 +14,10 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func expectStatus(t *testing.T, what string, reply harness.Reply, want int) {
@@ -28,28 +29,28 @@ func expectStatus(t *testing.T, what string, reply harness.Reply, want int) {
 
 func TestRevokedMeansRevoked(t *testing.T) {
 	g := harness.Start(t)
-	r := g.Registry()
+	r := g.Core()
 	type revoke func(context.Context, harness.Application) error
 	moveAccount := func(event model.Event) revoke {
 		return func(ctx context.Context, app harness.Application) error {
-			return harness.ErrorOf(r.MoveAccount(ctx, app.AccountID, event))
+			return harness.ErrorOf(r.Accounts.Move(ctx, app.AccountID, event))
 		}
 	}
 	for name, revoke := range map[string]revoke{
 		"regenerate": func(ctx context.Context, app harness.Application) error {
-			return harness.ErrorOf(r.Regenerate(ctx, app.ID, ""))
+			return harness.ErrorOf(r.Keys.Regenerate(ctx, app.ID, ""))
 		},
 		"suspend": func(ctx context.Context, app harness.Application) error {
-			return harness.ErrorOf(r.MoveApplication(ctx, app.ID, model.Suspend))
+			return harness.ErrorOf(r.Applications.Move(ctx, app.ID, model.Suspend))
 		},
-		"delete":          func(ctx context.Context, app harness.Application) error { return r.DeleteApplication(ctx, app.ID) },
+		"delete":          func(ctx context.Context, app harness.Application) error { return r.Applications.Delete(ctx, app.ID) },
 		"suspend account": moveAccount(model.Suspend),
 		"reject account":  moveAccount(model.Reject),
-		"delete account":  func(ctx context.Context, app harness.Application) error { return r.DeleteAccount(ctx, app.AccountID) },
-		"delete service":  func(ctx context.Context, app harness.Application) error { return r.DeleteService(ctx, app.ServiceID) },
+		"delete account":  func(ctx context.Context, app harness.Application) error { return r.Accounts.Delete(ctx, app.AccountID) },
+		"delete service":  func(ctx context.Context, app harness.Application) error { return r.Services.Delete(ctx, app.ServiceID) },
 	} {
 		s := g.NewService(harness.ServiceSpec{})
-		app := s.NewApplication(registry.NewApplication{})
+		app := s.NewApplication(consumers.NewApplication{})
 		expectStatus(t, "before "+name, s.Get("/?user_key="+app.Key), http.StatusOK)
 		if err := revoke(t.Context(), app); err != nil {
 			t.Fatal(err)
@@ -65,7 +66,7 @@ func TestRevokedMeansRevoked(t *testing.T) {
 func TestChangesNeverInterruptAKeyTheyLeaveAlone(t *testing.T) {
 	g := harness.Start(t)
 	s := g.NewService(harness.ServiceSpec{})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 	call := harness.Request{Host: s.Host, Target: "/?user_key=" + app.Key}
 	var done atomic.Bool
 	var calling sync.WaitGroup
@@ -81,8 +82,8 @@ func TestChangesNeverInterruptAKeyTheyLeaveAlone(t *testing.T) {
 	defer calling.Wait()
 	defer done.Store(true)
 	for i := range 10 {
-		plan := harness.Must(g.Registry().CreatePlan(t.Context(), s.ID, "", model.PlanSettings{Name: "Next"}))(t)
-		harness.Must(g.Registry().ChangePlan(t.Context(), app.ID, plan.ID))(t)
+		plan := harness.Must(g.Core().Plans.Create(t.Context(), s.ID, "", model.PlanSettings{Name: "Next"}))(t)
+		harness.Must(g.Core().Applications.ChangePlan(t.Context(), app.ID, plan.ID))(t)
 		s.Configure(func(in *model.Integration) { in.NoMatch.Status = 400 + i })
 	}
 }
@@ -90,7 +91,7 @@ func TestChangesNeverInterruptAKeyTheyLeaveAlone(t *testing.T) {
 func TestAThousandParallelCallsAgainstALimitOfAHundred(t *testing.T) {
 	g, upstream := harness.Start(t), harness.NewUpstream(t)
 	s := g.NewService(harness.ServiceSpec{Upstream: upstream.URL, Limits: map[model.Period]int64{model.Minute: 100, model.Day: 5000}})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 
 	start, statuses := make(chan struct{}), make(chan int)
 	for range 1000 {
@@ -117,9 +118,9 @@ func TestCountersOutliveKeysAndRestartsButNotTheirWindow(t *testing.T) {
 	g := harness.Start(t)
 	g.Clock.Set(time.Date(2030, 5, 6, 10, 0, 20, 0, time.UTC))
 	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Minute: 2, model.Eternity: 3}})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 	expectStatus(t, "first", s.Get("/?user_key="+app.Key), http.StatusOK)
-	target := "/?user_key=" + g.WithKey(harness.Must(g.Registry().Regenerate(t.Context(), app.ID, ""))(t)).Key
+	target := "/?user_key=" + g.WithKey(harness.Must(g.Core().Keys.Regenerate(t.Context(), app.ID, ""))(t)).Key
 	expectStatus(t, "second, with a new key", s.Get(target), http.StatusOK)
 
 	g.Restart()
@@ -136,10 +137,10 @@ func TestCountersOutliveKeysAndRestartsButNotTheirWindow(t *testing.T) {
 func TestUsageOfADeletedApplicationDoesNotHoldUpOthers(t *testing.T) {
 	g := harness.Start(t)
 	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Day: 1}})
-	gone, kept := s.NewApplication(registry.NewApplication{}), s.NewApplication(registry.NewApplication{})
+	gone, kept := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
 	s.Get("/?user_key=" + gone.Key)
 	s.Get("/?user_key=" + kept.Key)
-	if err := g.Registry().DeleteApplication(t.Context(), gone.ID); err != nil {
+	if err := g.Core().Applications.Delete(t.Context(), gone.ID); err != nil {
 		t.Fatal(err)
 	}
 	g.Restart()
@@ -173,17 +174,17 @@ func expectNoSecrets(t *testing.T, g *harness.Gatehouse, secrets map[string]stri
 
 func TestNoSecretIsInTheDatabaseOrTheLog(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
-	r, ctx := g.Registry(), t.Context()
+	r, ctx := g.Core(), t.Context()
 	// Nothing listens at this upstream, so that calls also take the path that logs.
 	keyed := g.NewService(harness.ServiceSpec{Upstream: harness.DeadAddress(t)})
 	paired := g.NewService(harness.ServiceSpec{Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }})
-	first, pair := keyed.NewApplication(registry.NewApplication{}), paired.NewApplication(registry.NewApplication{})
+	first, pair := keyed.NewApplication(consumers.NewApplication{}), paired.NewApplication(consumers.NewApplication{})
 	expectStatus(t, "a dead upstream", keyed.Get("/?user_key="+first.Key), http.StatusBadGateway)
-	second := g.WithKey(harness.Must(r.Regenerate(ctx, first.ID, "chosen-key"))(t))
+	second := g.WithKey(harness.Must(r.Keys.Regenerate(ctx, first.ID, "chosen-key"))(t))
 	keyed.Get("/?user_key=" + first.Key)
 	paired.Get("/?app_id=" + pair.AppID + "&app_key=" + pair.Key)
-	harness.Must(r.RevealKey(ctx, pair.ID, pair.Keys[0].ID))(t)
-	_, session, err := r.SignIn(ctx, registry.SignInAttempt{Realm: model.Staff, Login: harness.AdminEmail, Password: harness.AdminPassword})
+	harness.Must(r.Keys.Reveal(ctx, pair.ID, pair.Keys[0].ID))(t)
+	_, session, err := r.Sessions.SignIn(ctx, access.SignInAttempt{Realm: model.Staff, Login: harness.AdminEmail, Password: harness.AdminPassword})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -193,8 +194,8 @@ func TestNoSecretIsInTheDatabaseOrTheLog(t *testing.T) {
 
 	secrets := map[string]string{
 		"replaced key": first.Key, "chosen key": second.Key, "app key": pair.Key, "service token": keyed.Token,
-		"secret token": harness.Must(r.Rollout(ctx, keyed.ID))(t).Draft.SecretToken,
-		"provider key": harness.Must(r.Unlock(ctx))(t), "password": harness.AdminPassword, "session": session,
+		"secret token": harness.Must(r.Integrations.Rollout(ctx, keyed.ID))(t).Draft.SecretToken,
+		"provider key": harness.Must(r.Settings.Unlock(ctx))(t), "password": harness.AdminPassword, "session": session,
 	}
 	expectNoSecrets(t, g, secrets)
 	g.Stop()

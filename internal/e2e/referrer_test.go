@@ -6,17 +6,17 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func filteredService(t *testing.T, g *harness.Gatehouse, filters ...string) (*harness.Service, harness.Application) {
 	t.Helper()
 	s := g.NewService(harness.ServiceSpec{Settings: func(s *model.ServiceSettings) { s.ReferrerFiltersRequired = true }})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 	for _, filter := range filters {
-		harness.Must(g.Registry().AddReferrerFilter(t.Context(), app.ID, filter))(t)
+		harness.Must(g.Core().Applications.AddReferrerFilter(t.Context(), app.ID, filter))(t)
 	}
 	return s, app
 }
@@ -24,7 +24,7 @@ func filteredService(t *testing.T, g *harness.Gatehouse, filters ...string) (*ha
 func TestTheGuidesReferrerTable(t *testing.T) {
 	g := harness.Start(t)
 	s, filtered := filteredService(t, g, "api.example.com")
-	unfiltered := s.NewApplication(registry.NewApplication{})
+	unfiltered := s.NewApplication(consumers.NewApplication{})
 	const authorized, denied = "<status><authorized>true</authorized>", "<status><authorized>false</authorized>"
 	for _, row := range []struct {
 		app      harness.Application

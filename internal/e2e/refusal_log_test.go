@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -32,7 +32,7 @@ func TestEveryRefusalHasItsExactReason(t *testing.T) {
 	g := harness.Start(t)
 	g.Clock.Set(time.Date(2030, 5, 6, 10, 0, 0, 0, time.UTC))
 	s, app := filteredService(t, g, "shop.test")
-	harness.Must(g.Registry().CreateLimit(t.Context(), s.Plan.ID, s.Hits.ID, model.LimitSettings{Period: model.Hour, Value: 1}))(t)
+	harness.Must(g.Core().Limits.Create(t.Context(), s.Plan.ID, s.Hits.ID, model.LimitSettings{Period: model.Hour, Value: 1}))(t)
 	from := func(referer string) harness.Reply {
 		return s.Call(harness.Request{Target: "/?user_key=" + app.Key, Headers: header{"Referer": referer, "X-Request-Id": "chosen"}})
 	}
@@ -57,8 +57,8 @@ func TestEveryRefusalHasItsExactReason(t *testing.T) {
 func TestRefusalsHoldNoSecrets(t *testing.T) {
 	g := harness.Start(t)
 	s, app := filteredService(t, g, "shop.test")
-	short := s.NewApplication(registry.NewApplication{UserKey: "short-key"})
-	harness.Must(g.Registry().MoveApplication(t.Context(), short.ID, model.Suspend))(t)
+	short := s.NewApplication(consumers.NewApplication{UserKey: "short-key"})
+	harness.Must(g.Core().Applications.Move(t.Context(), short.ID, model.Suspend))(t)
 	got := expectRefusal(t, g, s.Get("/orders/42/short-key?user_key=short-key&token=private"), short.ID, model.ApplicationNotActive, "suspended")
 	if got.Path != "/orders/42/…" {
 		t.Errorf("the path is %q", got.Path)
@@ -73,8 +73,8 @@ func TestRefusalsHoldNoSecrets(t *testing.T) {
 func TestAFloodOfRefusalsDisplacesOnlyItsOwn(t *testing.T) {
 	g := harness.Start(t)
 	s, noisy := filteredService(t, g, "shop.test")
-	quiet := s.NewApplication(registry.NewApplication{})
-	harness.Must(g.Registry().MoveApplication(t.Context(), quiet.ID, model.Suspend))(t)
+	quiet := s.NewApplication(consumers.NewApplication{})
+	harness.Must(g.Core().Applications.Move(t.Context(), quiet.ID, model.Suspend))(t)
 	early := s.Get("/?user_key=" + quiet.Key)
 	for i := range 5 * refusals.PerStrangers {
 		g.Refusals().Note(model.RefusedCall{ServiceID: s.ID, ApplicationID: noisy.ID, Reason: model.ReferrerMissing}, model.Credentials{})
@@ -99,7 +99,7 @@ func TestAFloodOfRefusalsDisplacesOnlyItsOwn(t *testing.T) {
 func TestARefusalBeforeTheCredentialsCheckIsItsCallers(t *testing.T) {
 	g := harness.Start(t)
 	s := g.NewService(harness.ServiceSpec{})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 	query, form := "?user_key="+app.Key, header{"Content-Type": "application/x-www-form-urlencoded"}
 	for _, target := range []string{"/a/../b", "/a/%2e%2e/b", "/a%00", "/a#b"} {
 		expectRefusal(t, g, s.Get(target+query), app.ID, model.RequestMalformed, "")
@@ -112,7 +112,7 @@ func TestARefusalBeforeTheCredentialsCheckIsItsCallers(t *testing.T) {
 	expectRefusal(t, g, s.Call(harness.Request{Host: "typo.test", Target: "/" + query + "x"}), 0, model.HostUnknown, "")
 
 	pairs := g.NewService(harness.ServiceSpec{Name: "Pairs", Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }})
-	pair := pairs.NewApplication(registry.NewApplication{AppKeys: []string{"the-app-key"}})
+	pair := pairs.NewApplication(consumers.NewApplication{AppKeys: []string{"the-app-key"}})
 	query = "?app_id=" + pair.AppID + "&app_key=" + pair.Key
 	expectRefusal(t, g, pairs.Get("/.."+query), pair.ID, model.RequestMalformed, "")
 	expectRefusal(t, g, pairs.Call(harness.Request{Host: "typo.test", Target: "/" + query}), pair.ID, model.HostUnknown, "")
@@ -127,7 +127,7 @@ func TestAKeyInTheWrongPlaceIsMasked(t *testing.T) {
 	accessLog := &harness.Buffer{}
 	g := harness.Start(t, func(c *server.Config) { c.AccessLog = accessLog })
 	s, generated := filteredService(t, g, "shop.test")
-	chosen := s.NewApplication(registry.NewApplication{UserKey: "Plain.Words"})
+	chosen := s.NewApplication(consumers.NewApplication{UserKey: "Plain.Words"})
 	for _, key := range []string{generated.Key, chosen.Key} {
 		for _, request := range []harness.Request{
 			{Host: key, Target: "/"},

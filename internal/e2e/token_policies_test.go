@@ -15,11 +15,11 @@ import (
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 type claimCase struct {
@@ -148,7 +148,7 @@ func TestTokenIntrospectionAtKeycloak(t *testing.T) {
 			withPolicy("token_introspection", `{"auth_type":"client_secret_jwt","client_id":"asker","client_secret":"`+secret+`"}`)(in)
 		},
 	})}
-	s.NewApplication(registry.NewApplication{AppID: client})
+	s.NewApplication(consumers.NewApplication{AppID: client})
 	expectRefusal := func(token, detail string) {
 		t.Helper()
 		expectStatus(t, detail, s.with(token), http.StatusForbidden)

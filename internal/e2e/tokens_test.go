@@ -14,11 +14,11 @@ import (
 
 	"github.com/go-jose/go-jose/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
-	"gatehouse/internal/registry"
 )
 
 const client = "the-client"
@@ -41,7 +41,7 @@ func newTokenService(g *harness.Gatehouse, provider *issuer.Issuer, edits ...fun
 			}
 		},
 	})
-	return tokenService{s, g, provider, s.NewApplication(registry.NewApplication{AppID: client})}
+	return tokenService{s, g, provider, s.NewApplication(consumers.NewApplication{AppID: client})}
 }
 
 func startTokenService(t *testing.T, edits ...func(*model.Integration)) tokenService {
@@ -205,7 +205,7 @@ func TestACachedTokenOutlivesNeitherItsExpiryNorASuspension(t *testing.T) {
 	expectStatus(t, "long", s.with(long), http.StatusOK)
 	s.g.Clock.Advance(10*time.Second + oidc.Leeway)
 	expectStatus(t, "expired", s.with(short), http.StatusForbidden)
-	harness.Must(s.g.Registry().MoveApplication(t.Context(), s.app.ID, model.Suspend))(t)
+	harness.Must(s.g.Core().Applications.Move(t.Context(), s.app.ID, model.Suspend))(t)
 	expectStatus(t, "suspended", s.with(long), http.StatusForbidden)
 }
 

@@ -11,20 +11,20 @@ import (
 
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 // translation is the work on one snapshot.
 type translation struct {
-	grammar  registry.Grammar
+	grammar  services.Grammar
 	notes    *model.ImportNotes
 	backends map[model.ID]threescale.Backend
 	// customFields are those met so far, as "phone of accounts".
 	customFields map[string]bool
 }
 
-// Translate gives what a registry can import. The grammar is the gateway's, and taken are the hosts in use here.
-func Translate(source threescale.Snapshot, grammar registry.Grammar, taken []model.HostClaim, notes *model.ImportNotes) model.Import {
+// Translate gives what a writer can store. The grammar is the gateway's, and taken are the hosts in use here.
+func Translate(source threescale.Snapshot, grammar services.Grammar, taken []model.HostClaim, notes *model.ImportNotes) model.Import {
 	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[string]bool{}}
 	for _, backend := range source.Backends {
 		t.backends[backend.ID] = backend

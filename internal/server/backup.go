@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/storage/vault"
 )
@@ -91,7 +91,7 @@ func (s Storage) rehearse(ctx context.Context, file, draft string, now func() ti
 	if err := database.Copy(ctx, file, draft); err != nil {
 		return err
 	}
-	i, err := s.openFile(ctx, draft, idleCompiler{}, registry.Options{Now: now})
+	i, err := s.openFile(ctx, draft, idleCompiler{}, core.Options{Now: now})
 	if err != nil {
 		return err
 	}

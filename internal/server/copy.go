@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 	"gatehouse/internal/storage/database"
 )
 
@@ -24,7 +24,7 @@ func Copy(ctx context.Context, storage Storage, url string, now func() time.Time
 	}
 	defer func() { err = errors.Join(err, lock.Unlock()) }()
 	// This proves the master key, without which the copy would be of no use.
-	from, err := storage.open(ctx, idleCompiler{}, registry.Options{Now: now})
+	from, err := storage.open(ctx, idleCompiler{}, core.Options{Now: now})
 	if err != nil {
 		return err
 	}

@@ -13,7 +13,7 @@ import (
 
 // describeDemoCall gives a curl line that the gateway would admit at this start, or says why there is none.
 func (s *Server) describeDemoCall(ctx context.Context) (string, error) {
-	call, err := demo.FindCall(ctx, s.registry)
+	call, err := demo.FindCall(ctx, s.core)
 	if err != nil {
 		return "", err
 	}

@@ -28,16 +28,16 @@ func (s *Server) firstRun(ctx context.Context) (w welcome, err error) {
 		return w, err
 	}
 	if s.config.Demo {
-		if w.passwords, err = demo.Fill(ctx, s.registry); err != nil {
+		if w.passwords, err = demo.Fill(ctx, s.core); err != nil {
 			return w, err
 		}
 		if w.demoCall, err = s.describeDemoCall(ctx); err != nil {
 			return w, err
 		}
 	}
-	hasStaff, err := s.registry.HasStaff(ctx)
+	hasStaff, err := s.core.Staff.Any(ctx)
 	if err == nil && !hasStaff {
-		w.setUpToken, err = s.registry.NewSetUpToken(ctx)
+		w.setUpToken, err = s.core.Staff.NewSetUpToken(ctx)
 	}
 	return w, err
 }
@@ -45,13 +45,13 @@ func (s *Server) firstRun(ctx context.Context) (w welcome, err error) {
 // createConfiguredAdmin gives the email of the admin, if it made one.
 func (s *Server) createConfiguredAdmin(ctx context.Context) (string, error) {
 	email, password := s.config.AdminEmail, s.config.AdminPassword
-	if hasStaff, err := s.registry.HasStaff(ctx); err != nil || hasStaff || email+password == "" {
+	if hasStaff, err := s.core.Staff.Any(ctx); err != nil || hasStaff || email+password == "" {
 		return "", err
 	}
 	if email == "" || password == "" {
 		return "", errors.New("set both GATEHOUSE_ADMIN_EMAIL and GATEHOUSE_ADMIN_PASSWORD, or neither")
 	}
-	user, err := s.registry.CreateFirstAdmin(ctx, email, password)
+	user, err := s.core.Staff.CreateFirstAdmin(ctx, email, password)
 	if err != nil {
 		return "", fmt.Errorf("GATEHOUSE_ADMIN_EMAIL and GATEHOUSE_ADMIN_PASSWORD: %w", err)
 	}

@@ -27,7 +27,7 @@ func (s *Server) follow(ctx context.Context) {
 		err := s.catchUp(ctx, wasAway)
 		if err == nil && time.Now().After(takeOverAt) {
 			takeOverAt = time.Now().Add(takeOverInterval)
-			err = s.registry.TakeOverSync(ctx)
+			err = s.core.Outbox.ReleaseOrphanedLeases(ctx)
 		}
 		if ctx.Err() != nil {
 			return
@@ -51,7 +51,7 @@ func (s *Server) catchUp(ctx context.Context, wasAway bool) error {
 		s.gate.CutOffAll("the node was replaced by another")
 	}
 	if err == nil {
-		err = s.registry.CatchUp(ctx)
+		err = s.core.Store.CatchUp(ctx)
 	}
 	// Another node may have stood in meanwhile, and counted where this one could not see it.
 	if err == nil && wasAway && (s.redis == nil || s.displaced.Load()) {

@@ -7,6 +7,7 @@ import (
 	"gatehouse/web"
 	"gatehouse/web/accountapi"
 	"gatehouse/web/admin"
+	"gatehouse/web/application"
 	"gatehouse/web/portal"
 	"gatehouse/web/serviceapi"
 )
@@ -16,10 +17,15 @@ func (s *Server) adminHandler() http.Handler {
 	web.MountHealth(e, s.isReady)
 	web.MountMetrics(e, s.monitor.Handler())
 	serviceapi.Mount(e, serviceapi.Deps{
-		Directory: s.directory, Engine: s.engine, Registry: s.registry, Refusals: s.refusals, ProviderKey: s.providerKey, Log: s.config.Log,
+		Directory: s.directory, Engine: s.engine, ReportErrors: s.core.ReportErrors, Refusals: s.refusals,
+		ProviderKey: s.providerKey, Log: s.config.Log,
 	})
 	accountapi.Mount(e, accountapi.Deps{
-		Registry:    s.registry,
+		Services: s.core.Services, Integrations: s.core.Integrations, Rules: s.core.Rules, Metrics: s.core.Metrics, Plans: s.core.Plans, Limits: s.core.Limits,
+		Accounts: s.core.Accounts, Applications: s.core.Applications, Keys: s.core.Keys,
+		Users: s.core.Users, Tokens: s.core.Tokens,
+		Settings: s.core.Settings,
+
 		Usage:       s.usage,
 		AdminToken:  s.config.AdminToken,
 		ProviderKey: s.providerKey,
@@ -28,11 +34,17 @@ func (s *Server) adminHandler() http.Handler {
 		IsTLS:       s.proxies.Secure,
 	})
 	admin.Mount(e, admin.Deps{
+		Services: s.core.Services, Integrations: s.core.Integrations, Rules: s.core.Rules, Metrics: s.core.Metrics, Plans: s.core.Plans, Limits: s.core.Limits, ReportErrors: s.core.ReportErrors,
+		Accounts: s.core.Accounts, Applications: s.core.Applications, Keys: s.core.Keys,
+		Users: s.core.Users, Staff: s.core.Staff, Sessions: s.core.Sessions, Passwords: s.core.Passwords, Tokens: s.core.Tokens,
+		Settings: s.core.Settings,
+		AuditLog: s.core.AuditLog,
+		Syncs:    s.core.Syncs,
+
+		Shared:      s.applicationSources(),
+		Sealer:      s.vault,
 		Usage:       s.usage,
 		Rankings:    ranking.NewKeeper(s.directory, s.usage.Counters, s.config.Now),
-		Registry:    s.registry,
-		Engine:      s.engine,
-		Providers:   s.providers,
 		Refusals:    s.refusals,
 		Gateway:     s.gate,
 		Log:         s.config.Log,
@@ -47,15 +59,24 @@ func (s *Server) adminHandler() http.Handler {
 func (s *Server) portalHandler() http.Handler {
 	e := web.NewRouter()
 	portal.Mount(e, portal.Deps{
-		Usage:      s.usage,
-		Registry:   s.registry,
-		Engine:     s.engine,
-		Providers:  s.providers,
-		Refusals:   s.refusals,
+		Sources:    s.applicationSources(),
+		Brand:      s.core.Settings,
+		Sessions:   s.core.Sessions,
+		Passwords:  s.core.Passwords,
+		SignUps:    s.core.SignUps,
+		Teams:      s.core.Teams,
+		Sealer:     s.vault,
 		Log:        s.config.Log,
 		Now:        s.config.Now,
 		IsTLS:      s.proxies.Secure,
 		ClientAddr: s.proxies.Client,
 	})
 	return e
+}
+
+func (s *Server) applicationSources() application.Sources {
+	return application.Sources{
+		ScopeOf: s.core.Applications.ScopeOf, Catalogue: s.core.Catalogue,
+		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage, Providers: s.providers,
+	}
 }

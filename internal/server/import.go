@@ -9,11 +9,13 @@ import (
 	"os"
 	"time"
 
+	"gatehouse/internal/change"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/importer"
 	"gatehouse/internal/importer/threescale"
+	"gatehouse/internal/importer/writer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 	"gatehouse/internal/storage/database"
 )
 
@@ -49,13 +51,13 @@ func Import(ctx context.Context, config ImportConfig) (report importer.Report, e
 		progress.Stage("Writing")
 	}
 	err = config.withTarget(ctx, func(i *installation) error {
-		taken, err := i.registry.HostClaims(ctx)
-		if err := cmp.Or(err, i.registry.LoadDirectory(ctx)); err != nil {
+		taken, err := i.core.Integrations.HostClaims(ctx)
+		if err := cmp.Or(err, i.core.Store.LoadDirectory(ctx)); err != nil {
 			return err
 		}
 		report.Content = importer.Translate(snapshot, gateway.Compiler{}, taken, &report.Notes)
-		ctx := registry.WithActor(ctx, model.Actor{Name: "Import", Channel: model.ViaCommandLine})
-		report.Result, err = i.registry.Import(ctx, report.Content, registry.ImportOptions{DryRun: config.DryRun, Notes: &report.Notes, Progress: progress.Progress})
+		ctx := change.WithActor(ctx, model.Actor{Name: "Import", Channel: model.ViaCommandLine})
+		report.Result, err = i.core.Importer.Write(ctx, report.Content, writer.Options{DryRun: config.DryRun, Notes: &report.Notes, Progress: progress.Progress})
 		return err
 	})
 	return report, err
@@ -82,7 +84,7 @@ func (c ImportConfig) withTarget(ctx context.Context, do func(*installation) err
 	}
 	// A service that comes without an address gets one at the gateway's default port.
 	localURL := func(host string) string { return "http://" + host + ":8080" }
-	i, err := storage.open(ctx, idleCompiler{}, registry.Options{Now: c.Now, PublicURL: localURL})
+	i, err := storage.open(ctx, idleCompiler{}, core.Options{Now: c.Now, PublicURL: localURL})
 	if err != nil {
 		return err
 	}

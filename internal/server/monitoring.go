@@ -13,7 +13,7 @@ func (s *Server) startMonitor() {
 	}
 	s.monitor = monitor.New(monitor.Options{
 		ServiceExists: func(id model.ID) bool { return s.directory.Service(id) != nil },
-		SyncBacklog:   s.registry.SyncBacklog,
+		SyncBacklog:   s.core.Syncs.Backlog,
 		AccessLog:     s.accessLog,
 		Log:           s.config.Log,
 	})

@@ -7,8 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 )
 
 // ResetPassword sets the password of the admin with that email or, if there is none, of the developer.
@@ -17,13 +18,13 @@ func ResetPassword(ctx context.Context, storage Storage, email, password string,
 	if err := storage.requireDatabase(); err != nil {
 		return user, err
 	}
-	i, err := storage.open(ctx, idleCompiler{}, registry.Options{Now: now})
+	i, err := storage.open(ctx, idleCompiler{}, core.Options{Now: now})
 	if err != nil {
 		return user, err
 	}
 	defer func() { err = errors.Join(err, i.db.Close()) }()
 
-	staff, err := i.registry.Users(ctx, registry.UserFilter{Realm: model.Staff})
+	staff, err := i.core.Users.List(ctx, access.UserFilter{Realm: model.Staff})
 	if err != nil {
 		return user, err
 	}
@@ -31,7 +32,7 @@ func ResetPassword(ctx context.Context, storage Storage, email, password string,
 		email = staff[0].Email
 	}
 	for _, realm := range []model.Realm{model.Staff, model.Developers} {
-		if user, err = i.registry.ResetPassword(ctx, realm, email, password); !errors.Is(err, model.ErrNotFound) {
+		if user, err = i.core.Users.ResetPassword(ctx, realm, email, password); !errors.Is(err, model.ErrNotFound) {
 			return user, err
 		}
 	}

@@ -18,7 +18,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
 	"gatehouse/internal/provider/mail"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 	"gatehouse/internal/server/monitor"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
@@ -95,7 +95,7 @@ func (s *Server) open(ctx context.Context) (err error) {
 	s.providers = oidc.NewProviders(s.config.Now, s.config.Log)
 	compiler := gateway.Compiler{Proxies: s.proxies, Providers: s.providers, Now: s.config.Now}
 	s.mail = mail.NewSender(s.config.Log)
-	s.installation, err = s.config.open(ctx, compiler, registry.Options{
+	s.installation, err = s.config.open(ctx, compiler, core.Options{
 		Now: s.config.Now, PublicURL: s.gateway.URLOf, PortalURL: s.PortalURL(), Mailer: s.mail,
 	})
 	if err != nil {
@@ -109,10 +109,10 @@ func (s *Server) open(ctx context.Context) (err error) {
 		if s.membership, err = s.db.Join(ctx, s.config.SeveralNodes || s.config.RedisURL != ""); err != nil {
 			return err
 		}
-	} else if err := s.registry.ReleaseSyncLeases(ctx); err != nil {
+	} else if err := s.core.Outbox.ReleaseLeases(ctx); err != nil {
 		return fmt.Errorf("resume client sync: %w", err)
 	}
-	if err := s.registry.LoadDirectory(ctx); err != nil {
+	if err := s.core.Store.LoadDirectory(ctx); err != nil {
 		return fmt.Errorf("load services and applications: %w", err)
 	}
 	if s.usage, err = usage.Open(ctx, s.db); err != nil {
@@ -146,7 +146,7 @@ func (s *Server) serve() {
 	s.workers.Go(func() {
 		s.usage.Run(ctx, s.config.Log, func(id model.ID) bool { return s.directory.Application(id) != nil })
 	})
-	s.workers.Go(func() { clientsync.Worker{Registry: s.registry, Log: s.config.Log, Now: s.config.Now}.Run(ctx) })
+	s.workers.Go(func() { clientsync.Worker{Outbox: s.core.Outbox, Log: s.config.Log, Now: s.config.Now}.Run(ctx) })
 	if s.membership != nil {
 		s.noteInTouch()
 		s.workers.Go(func() { s.follow(ctx) })
@@ -231,8 +231,8 @@ func (s *Server) PortalURL() string { return s.portal.URL() }
 // GatewayURL is the address of the gateway.
 func (s *Server) GatewayURL() string { return s.gateway.URL() }
 
-// Registry makes changes as the portals do.
-func (s *Server) Registry() *registry.Registry { return s.registry }
+// Core makes changes as the portals do.
+func (s *Server) Core() *core.Core { return s.core }
 
 // Refusals lists refused calls as the portals do.
 func (s *Server) Refusals() *refusals.Log { return s.refusals }

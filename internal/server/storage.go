@@ -10,10 +10,12 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"gatehouse/internal/change"
 	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
+	"gatehouse/internal/services"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/storage/vault"
 )
@@ -30,12 +32,12 @@ type installation struct {
 	db          *database.DB
 	vault       *vault.Vault
 	directory   *directory.Directory
-	registry    *registry.Registry
+	core        *core.Core
 	providerKey string
 }
 
 type compiler interface {
-	registry.Grammar
+	services.Grammar
 	Compile(model.Config) (directory.Program, error)
 }
 
@@ -45,7 +47,7 @@ type idleCompiler struct{ gateway.Compiler }
 func (idleCompiler) Compile(model.Config) (directory.Program, error) { return nil, nil }
 
 // open completes options, which need only a clock and, to create services, PublicURL.
-func (s Storage) open(ctx context.Context, compiler compiler, options registry.Options) (*installation, error) {
+func (s Storage) open(ctx context.Context, compiler compiler, options core.Options) (*installation, error) {
 	if s.DatabaseURL == "" {
 		return s.openFile(ctx, s.databasePath(), compiler, options)
 	}
@@ -61,7 +63,7 @@ func (s Storage) open(ctx context.Context, compiler compiler, options registry.O
 
 func (s Storage) databasePath() string { return filepath.Join(s.DataDir, DatabaseFile) }
 
-func (s Storage) openFile(ctx context.Context, path string, compiler compiler, options registry.Options) (*installation, error) {
+func (s Storage) openFile(ctx context.Context, path string, compiler compiler, options core.Options) (*installation, error) {
 	db, err := database.Open(ctx, path, options.Now)
 	if err != nil {
 		return nil, err
@@ -70,13 +72,13 @@ func (s Storage) openFile(ctx context.Context, path string, compiler compiler, o
 }
 
 // unlock closes the database if it fails.
-func (s Storage) unlock(ctx context.Context, db *database.DB, compiler compiler, options registry.Options) (*installation, error) {
+func (s Storage) unlock(ctx context.Context, db *database.DB, compiler compiler, options core.Options) (*installation, error) {
 	var err error
 	i := &installation{db: db, directory: directory.New(compiler.Compile)}
 	if i.vault, err = s.openVault(ctx, db); err == nil {
 		options.DB, options.Vault, options.Directory, options.Grammar = db, i.vault, i.directory, compiler
-		i.registry = registry.New(options)
-		i.providerKey, err = i.registry.Unlock(ctx)
+		i.core = core.New(options)
+		i.providerKey, err = i.core.Settings.Unlock(ctx)
 	}
 	if errors.Is(err, vault.ErrCannotOpen) {
 		err = fmt.Errorf("the master key in %s is wrong: this database was written with another", s.KeySource())
@@ -159,7 +161,7 @@ func (s Storage) masterKey(ctx context.Context, db *database.DB) (vault.MasterKe
 	if !errors.Is(err, os.ErrNotExist) {
 		return key, err
 	}
-	sealed, err := registry.HoldsSecrets(ctx, db)
+	sealed, err := change.HoldsSecrets(ctx, db)
 	if err != nil {
 		return key, err
 	}

@@ -7,10 +7,10 @@ import (
 
 	"gorm.io/gorm"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
 )
@@ -27,7 +27,7 @@ func TestCountersAreReadWholeWhileAnotherNodeFolds(t *testing.T) {
 	url := backing.Postgres(t).URL
 	g := harness.Start(t, harness.WithDatabase(url))
 	s := g.NewService(harness.ServiceSpec{})
-	app := s.NewApplication(registry.NewApplication{})
+	app := s.NewApplication(consumers.NewApplication{})
 	g.Stop()
 	ctx, now := t.Context(), g.Clock.Now()
 	apply := func(store *usage.Store, id model.ID, action usage.Action) int64 {

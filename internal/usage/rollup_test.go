@@ -37,7 +37,7 @@ func TestRollUpKeepsWhatIsPromisedAndNoMore(t *testing.T) {
 	promised := func() (all []int64) {
 		for _, span := range []Span{SpanUpTo(now, model.Hour, 90*24+1), SpanUpTo(now, model.Day, 367), SpanUpTo(now, model.Month, 121)} {
 			for _, applicationID := range []model.ID{0, 1} {
-				summary, err := store.Summarize(ctx, 1, applicationID, span)
+				summary, err := store.summarize(ctx, 1, applicationID, span)
 				must(err)
 				all = slices.Concat(all, summary.Values(series), summary.Combined(OfMetric, func(int64) bool { return true }))
 			}

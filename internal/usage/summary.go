@@ -93,8 +93,17 @@ func (s *Summary) add(row storedPoint) {
 	s.values[series][step] = Sum(s.values[series][step], row.Value)
 }
 
-// Summarize gives every series of one application, or of a whole service if applicationID is 0, up to the last call served.
-func (s *Store) Summarize(ctx context.Context, serviceID, applicationID model.ID, span Span) (Summary, error) {
+// OfService gives every series of a whole service, up to the last call served.
+func (s *Store) OfService(ctx context.Context, serviceID model.ID, span Span) (Summary, error) {
+	return s.summarize(ctx, serviceID, 0, span)
+}
+
+// OfApplication is OfService for one application.
+func (s *Store) OfApplication(ctx context.Context, applicationID model.ID, span Span) (Summary, error) {
+	return s.summarize(ctx, 0, applicationID, span)
+}
+
+func (s *Store) summarize(ctx context.Context, serviceID, applicationID model.ID, span Span) (Summary, error) {
 	var rows []storedPoint
 	err := s.statisticsOf(ctx, serviceID, applicationID, span.Since(), span.Until()).Select("kind, item, starts_at, value").Scan(&rows).Error
 	summary := Summary{span, map[Series][]int64{}}

@@ -77,7 +77,7 @@ func RegenerateKey(s Subpage) templ.Component {
 	})
 }
 
-// ChosenKeyField names the input for a chosen key, as the registry does in its messages.
+// ChosenKeyField names the input for a chosen key, as consumers.Keys does in its messages.
 func ChosenKeyField(mode model.AuthMode) string {
 	if mode == model.AuthUserKey {
 		return "user_key"

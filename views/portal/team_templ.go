@@ -10,8 +10,8 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/views/ui"
 )
 
@@ -30,7 +30,7 @@ func underTeam(title string) ui.PageProps {
 }
 
 // Team lists an account's users. Its admins can also invite and remove.
-func Team(team registry.Team, viewer model.User, form ui.FormState) templ.Component {
+func Team(team access.Team, viewer model.User, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

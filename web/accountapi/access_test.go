@@ -11,9 +11,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/web/accountapi"
 	"gatehouse/web/params"
 )
@@ -24,8 +24,8 @@ func basic(user, password string) string {
 
 func (c *client) token(settings model.AccessTokenSettings) string {
 	settings.Name = "Script"
-	admin := harness.Must(c.Registry().Users(c.t.Context(), registry.UserFilter{Realm: model.Staff}))(c.t)[0]
-	_, value, err := c.Registry().CreateAccessToken(c.t.Context(), admin, settings)
+	admin := harness.Must(c.Core().Users.List(c.t.Context(), access.UserFilter{Realm: model.Staff}))(c.t)[0]
+	_, value, err := c.Core().Tokens.Create(c.t.Context(), admin, settings)
 	return harness.Must(value, err)(c.t)
 }
 

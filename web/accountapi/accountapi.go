@@ -13,8 +13,11 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/provider"
+	"gatehouse/internal/services"
 	"gatehouse/internal/usage"
 )
 
@@ -26,8 +29,20 @@ const (
 
 // Deps are what the API depends on.
 type Deps struct {
-	Registry *registry.Registry
-	Usage    *usage.Store
+	Services     *services.Services
+	Integrations *services.Integrations
+	Rules        *services.Rules
+	Metrics      *services.Metrics
+	Plans        *services.Plans
+	Limits       *services.Limits
+	Accounts     *consumers.Accounts
+	Applications *consumers.Applications
+	Keys         *consumers.Keys
+	Users        *access.Users
+	Tokens       *access.Tokens
+	Settings     *provider.Settings
+
+	Usage *usage.Store
 	// AdminToken and ProviderKey allow everything. An empty one allows nothing.
 	AdminToken, ProviderKey string
 	Log                     *slog.Logger

@@ -3,8 +3,9 @@ package accountapi
 import (
 	"cmp"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 type account struct {
@@ -55,29 +56,29 @@ func (c *call) presentAccount(a model.Account, err error) (account, error) {
 
 func signUp(c *call) (account, error) {
 	sent := fill(c, signUpInput{})
-	input := registry.NewAccount{OrgName: sent.OrgName, User: c.newUser(), DefaultPlans: sent.PlanID == 0}
+	input := consumers.NewAccount{OrgName: sent.OrgName, User: c.newUser(), DefaultPlans: sent.PlanID == 0}
 	input.User.Active = input.User.Password != ""
 	if sent.PlanID != 0 {
 		input.PlanIDs = []model.ID{sent.PlanID}
 	}
-	created, err := c.Registry.CreateAccount(c.ctx, input)
+	created, err := c.Accounts.Create(c.ctx, input)
 	answer, err := c.presentAccount(created, err)
 	if err != nil || c.format != asXML {
 		return answer, err
 	}
-	users, usersErr := c.users(registry.UserFilter{AccountID: created.ID})
-	applications, err := c.applications(registry.ApplicationFilter{AccountID: created.ID})
+	users, usersErr := c.users(access.UserFilter{AccountID: created.ID})
+	applications, err := c.applications(consumers.ApplicationFilter{AccountID: created.ID})
 	answer.Users, answer.Applications = &users, &applications
 	return answer, cmp.Or(usersErr, err)
 }
 
 func listAccounts(c *call) (list[account], error) {
-	page, err := c.Registry.Accounts(c.ctx, registry.AccountFilter{State: fill(c, accountQuery{}).State, Paging: c.paging()})
+	page, err := c.Accounts.List(c.ctx, consumers.AccountFilter{State: fill(c, accountQuery{}).State, Paging: c.paging()})
 	return pageOf(c.presentAccount, page, err)
 }
 
 func findAccount(c *call) (account, error) {
-	filter := registry.UserFilter{Realm: model.Developers}
+	filter := access.UserFilter{Realm: model.Developers}
 	switch search := fill(c, accountSearch{}); {
 	case model.Trim(search.Username) != "":
 		filter.Username = search.Username
@@ -88,23 +89,23 @@ func findAccount(c *call) (account, error) {
 	default:
 		return account{}, model.ErrNotFound
 	}
-	users, err := c.Registry.Users(c.ctx, filter)
+	users, err := c.Users.List(c.ctx, filter)
 	if len(users) == 0 {
 		return account{}, cmp.Or(err, model.ErrNotFound)
 	}
-	return c.presentAccount(c.Registry.Account(c.ctx, *users[0].AccountID))
+	return c.presentAccount(c.Accounts.Find(c.ctx, *users[0].AccountID))
 }
 
 func readAccount(c *call) (account, error) { return c.presentAccount(c.account, nil) }
 
 func updateAccount(c *call) (account, error) {
-	return c.presentAccount(c.Registry.UpdateAccount(c.ctx, c.account.ID, editing(c, accountFieldsOf)))
+	return c.presentAccount(c.Accounts.Update(c.ctx, c.account.ID, editing(c, accountFieldsOf)))
 }
 
 func moveAccount(event model.Event) func(*call) (account, error) {
 	return func(c *call) (account, error) {
-		return c.presentAccount(c.Registry.MoveAccount(c.ctx, c.account.ID, event))
+		return c.presentAccount(c.Accounts.Move(c.ctx, c.account.ID, event))
 	}
 }
 
-func deleteAccount(c *call) error { return c.Registry.DeleteAccount(c.ctx, c.account.ID) }
+func deleteAccount(c *call) error { return c.Accounts.Delete(c.ctx, c.account.ID) }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 type application struct {
@@ -83,8 +83,8 @@ func (c *call) presentApplication(app model.Application, err error) (application
 
 // keyValue is nil for a key that is not kept, unless this call issued it.
 func (c *call) keyValue(key model.Key) (*string, error) {
-	value, err := c.Registry.KeyValue(key)
-	if errors.Is(err, registry.ErrKeyNotKept) {
+	value, err := c.Keys.Value(key)
+	if errors.Is(err, consumers.ErrKeyNotKept) {
 		return nil, nil
 	}
 	return &value, err
@@ -102,7 +102,7 @@ func (c *call) addCredentials(answer *application, app model.Application) (err e
 		}
 	}
 	if app.Service.AuthMode == model.AuthUserKey {
-		answer.userKeyMode = &userKeyMode{newest, c.Registry.VerificationKey(app.ID)}
+		answer.userKeyMode = &userKeyMode{newest, c.Keys.VerificationKey(app.ID)}
 		return nil
 	}
 	answer.appIDMode = &appIDMode{app.AppID, keys}

@@ -21,11 +21,11 @@ func unusedCredential(v *model.Invalid, name string, s model.Service) {
 
 // checkFirstCredentials refuses a chosen credential that would be dropped, and another generated in its place.
 func (c *call) checkFirstCredentials(planID model.ID) error {
-	plan, err := c.Registry.Plan(c.ctx, planID)
+	plan, err := c.Plans.Find(c.ctx, planID)
 	if err != nil {
 		return err
 	}
-	service, err := c.Registry.Service(c.ctx, plan.ServiceID)
+	service, err := c.Services.Find(c.ctx, plan.ServiceID)
 	if err != nil {
 		return err
 	}

@@ -21,10 +21,10 @@ func listFilters(c *call) (list[referrerFilter], error) {
 }
 
 func createFilter(c *call) (application, error) {
-	return c.presentApplication(c.Registry.AddReferrerFilter(c.ctx, c.application.ID, fill(c, filterInput{}).Value))
+	return c.presentApplication(c.Applications.AddReferrerFilter(c.ctx, c.application.ID, fill(c, filterInput{}).Value))
 }
 
 func deleteFilter(c *call) error {
-	_, err := c.Registry.DeleteReferrerFilter(c.ctx, c.application.ID, c.filterID)
+	_, err := c.Applications.DeleteReferrerFilter(c.ctx, c.application.ID, c.filterID)
 	return err
 }

@@ -30,19 +30,19 @@ func listKeys(c *call) (list[appKey], error) {
 	c.discloses.addKeys(c.application)
 	keys := slices.DeleteFunc(c.application.Keys, func(key model.Key) bool { return key.Kind != model.AppKey || !key.Kept() })
 	return listOf(func(key model.Key, _ error) (appKey, error) {
-		value, err := c.Registry.KeyValue(key)
+		value, err := c.Keys.Value(key)
 		return appKey{value, c.partHistory(key.CreatedAt)}, err
 	}, keys, nil)
 }
 
 func createKey(c *call) (application, error) {
-	return c.presentApplication(c.Registry.AddAppKey(c.ctx, c.application.ID, model.Trim(fill(c, keyInput{}).Value)))
+	return c.presentApplication(c.Keys.Add(c.ctx, c.application.ID, model.Trim(fill(c, keyInput{}).Value)))
 }
 
 func deleteKey(c *call) error {
-	key, err := c.Registry.KeyWithValue(c.application, c.segment("key"))
+	key, err := c.Keys.WithValue(c.application, c.segment("key"))
 	if err == nil {
-		_, err = c.Registry.DeleteAppKey(c.ctx, c.application.ID, key.ID)
+		_, err = c.Keys.Delete(c.ctx, c.application.ID, key.ID)
 	}
 	return err
 }

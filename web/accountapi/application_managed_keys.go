@@ -51,7 +51,7 @@ func listManagedKeys(c *call) (list[managedKey], error) {
 }
 
 func updateManagedKey(c *call) (managedKey, error) {
-	app, err := c.Registry.UpdateKey(c.ctx, c.application.ID, c.keyID, func(s *model.KeySettings) {
+	app, err := c.Keys.Update(c.ctx, c.application.ID, c.keyID, func(s *model.KeySettings) {
 		s.ExpiresAt = fill(c, keyFields{&s.Label, s.ExpiresAt}).ExpiresAt
 		if s.ExpiresAt != nil && s.ExpiresAt.IsZero() {
 			s.ExpiresAt = nil
@@ -67,12 +67,12 @@ func updateManagedKey(c *call) (managedKey, error) {
 func rotateKey(c *call) (managedKey, error) {
 	// Clamped, so that a huge number cannot wrap around into an allowed period.
 	grace := time.Duration(min(max(fill(c, rotation{}).GraceSeconds, 0), math.MaxInt32)) * time.Second
-	app, err := c.Registry.RotateKey(c.ctx, c.application.ID, c.keyID, grace, fill(c, keyInput{}).Value)
+	app, err := c.Keys.Rotate(c.ctx, c.application.ID, c.keyID, grace, fill(c, keyInput{}).Value)
 	successor, _ := app.CurrentKey()
 	return c.presentManagedKey(successor, err)
 }
 
 func deleteManagedKey(c *call) error {
-	_, err := c.Registry.DeleteAppKey(c.ctx, c.application.ID, c.keyID)
+	_, err := c.Keys.Delete(c.ctx, c.application.ID, c.keyID)
 	return err
 }

@@ -3,8 +3,8 @@ package accountapi
 import (
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 type applicationFields struct {
@@ -45,14 +45,14 @@ type applicationSearch struct {
 	ServiceID model.ID `wire:"service_id"`
 }
 
-func (c *call) applications(filter registry.ApplicationFilter) (list[application], error) {
-	page, err := c.Registry.Applications(c.ctx, filter)
+func (c *call) applications(filter consumers.ApplicationFilter) (list[application], error) {
+	page, err := c.Applications.List(c.ctx, filter)
 	return pageOf(c.presentApplication, page, err)
 }
 
 func listApplications(c *call) (list[application], error) {
 	query := fill(c, applicationQuery{})
-	return c.applications(registry.ApplicationFilter{
+	return c.applications(consumers.ApplicationFilter{
 		AccountID: c.account.ID, ServiceID: query.ServiceID, PlanID: query.PlanID, State: query.State,
 		ActiveSince: query.ActiveSince, InactiveSince: query.InactiveSince, Paging: c.paging(),
 	})
@@ -60,7 +60,7 @@ func listApplications(c *call) (list[application], error) {
 
 func findApplication(c *call) (application, error) {
 	search := fill(c, applicationSearch{})
-	filter := registry.ApplicationFilter{AccountID: c.account.ID, ServiceID: search.ServiceID}
+	filter := consumers.ApplicationFilter{AccountID: c.account.ID, ServiceID: search.ServiceID}
 	switch key, appID := model.Trim(search.UserKey), model.Trim(search.AppID); {
 	case key != "":
 		filter.UserKey = key
@@ -71,12 +71,12 @@ func findApplication(c *call) (application, error) {
 	default:
 		return application{}, model.ErrNotFound
 	}
-	return c.presentApplication(c.Registry.FindApplication(c.ctx, filter))
+	return c.presentApplication(c.Applications.First(c.ctx, filter))
 }
 
 func createApplication(c *call) (application, error) {
 	credentials := fill(c, appCredentials{})
-	input := registry.NewApplication{
+	input := consumers.NewApplication{
 		AccountID: c.account.ID, PlanID: fill(c, planChoice{}).PlanID,
 		UserKey: fill(c, userKey{}).Value, AppID: credentials.AppID, AppKeys: credentials.Keys,
 	}
@@ -84,7 +84,7 @@ func createApplication(c *call) (application, error) {
 	if err := c.checkFirstCredentials(input.PlanID); err != nil {
 		return application{}, err
 	}
-	answer, err := c.presentApplication(c.Registry.CreateApplication(c.ctx, input))
+	answer, err := c.presentApplication(c.Applications.Create(c.ctx, input))
 	c.discloses.keysOf = nil // the entry for the creation already names who has the first keys
 	return answer, err
 }
@@ -95,18 +95,18 @@ func updateApplication(c *call) (application, error) {
 	if err := c.checkNewUserKey(); err != nil {
 		return application{}, err
 	}
-	return c.presentApplication(c.Registry.UpdateApplication(c.ctx, c.application.ID, fill(c, userKey{}).Value, editing(c, applicationFieldsOf)))
+	return c.presentApplication(c.Applications.Update(c.ctx, c.application.ID, fill(c, userKey{}).Value, editing(c, applicationFieldsOf)))
 }
 
 func moveApplication(event model.Event) func(*call) (application, error) {
 	return func(c *call) (application, error) {
-		return c.presentApplication(c.Registry.MoveApplication(c.ctx, c.application.ID, event))
+		return c.presentApplication(c.Applications.Move(c.ctx, c.application.ID, event))
 	}
 }
 
 func changePlan(c *call) (plan, error) {
-	app, err := c.Registry.ChangePlan(c.ctx, c.application.ID, fill(c, planChoice{}).PlanID)
+	app, err := c.Applications.ChangePlan(c.ctx, c.application.ID, fill(c, planChoice{}).PlanID)
 	return c.presentPlan(app.Plan, err)
 }
 
-func deleteApplication(c *call) error { return c.Registry.DeleteApplication(c.ctx, c.application.ID) }
+func deleteApplication(c *call) error { return c.Applications.Delete(c.ctx, c.application.ID) }

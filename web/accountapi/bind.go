@@ -81,7 +81,7 @@ func fill[T any](c *call, fields T) T {
 	return fields
 }
 
-// editing makes the function that the registry's Update methods take.
+// editing makes the function that the Update methods take.
 func editing[M, F any](c *call, fields func(*M) F) func(*M) {
 	return func(settings *M) { fill(c, fields(settings)) }
 }

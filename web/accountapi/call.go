@@ -12,8 +12,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/change"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/web/params"
 )
 
@@ -78,7 +78,7 @@ func (c *call) prepare() error {
 	case unreadable != nil:
 		return badRequest("%v", unreadable)
 	}
-	c.ctx = registry.WithActor(c.ctx, grant.Actor)
+	c.ctx = change.WithActor(c.ctx, grant.Actor)
 	if err := c.findNamed(); err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func (c *call) presentConfig(d model.Deployment, err error) (config, error) {
 	if d.Environment == model.Staging {
 		answer.Environment = sandbox
 	}
-	s, err := c.Registry.Service(c.ctx, d.ServiceID)
+	s, err := c.Services.Find(c.ctx, d.ServiceID)
 	answer.Content = content{AccountID: model.ProviderID, TokenType: "service_token"}
 	if answer.Content.service, err = c.presentService(s, err); err != nil {
 		return answer, err
@@ -75,7 +75,7 @@ func (c *call) presentConfig(d model.Deployment, err error) (config, error) {
 		// APIcast knows OpenID Connect by this older name together with authentication_method.
 		answer.Content.BackendVersion = new(model.AuthMode("oauth"))
 	}
-	if answer.Content.Token, err = c.Registry.ServiceToken(c.ctx, s.ID); err != nil {
+	if answer.Content.Token, err = c.Integrations.ServiceToken(c.ctx, s.ID); err != nil {
 		return answer, err
 	}
 	answer.Content.Proxy, err = c.contentProxy(s, d)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 const (
@@ -61,7 +61,7 @@ func (c *call) namedDeployment() (model.Deployment, error) {
 	if err != nil {
 		return model.Deployment{}, err
 	}
-	return c.Registry.Deployment(c.ctx, c.service.ID, env, version)
+	return c.Integrations.Deployment(c.ctx, c.service.ID, env, version)
 }
 
 func readConfig(c *call) (config, error) { return c.presentConfig(c.namedDeployment()) }
@@ -74,7 +74,7 @@ func promoteConfig(c *call) (config, error) {
 	if staged.Environment != model.Staging || fill(c, promotion{}).To != model.Production {
 		return config{}, model.NewInvalid("environment", "can only go from sandbox to production")
 	}
-	rollout, err := c.Registry.Promote(c.ctx, c.service.ID, staged.Version)
+	rollout, err := c.Integrations.Promote(c.ctx, c.service.ID, staged.Version)
 	if err != nil {
 		return config{}, err
 	}
@@ -86,7 +86,7 @@ func listServiceConfigs(c *call) (list[config], error) {
 	if err != nil {
 		return list[config]{}, err
 	}
-	return c.configs(registry.DeploymentFilter{ServiceID: c.service.ID, Environment: env}, "")
+	return c.configs(services.DeploymentFilter{ServiceID: c.service.ID, Environment: env}, "")
 }
 
 func listConfigs(c *call) (list[config], error) {
@@ -96,7 +96,7 @@ func listConfigs(c *call) (list[config], error) {
 	}
 	query := fill(c, configQuery{})
 	// Among several versions for a host, a gateway takes the first.
-	filter := registry.DeploymentFilter{Environment: env, InForce: query.Version == latest, NewestFirst: query.Version == ""}
+	filter := services.DeploymentFilter{Environment: env, InForce: query.Version == latest, NewestFirst: query.Version == ""}
 	if query.Version != "" {
 		if filter.Version, err = parseVersion(query.Version); err != nil {
 			return list[config]{}, model.NewInvalid("version", "must be a number or latest")
@@ -110,11 +110,11 @@ func listConfigsInForce(c *call) (list[config], error) {
 	if err != nil {
 		return list[config]{}, err
 	}
-	return c.configs(registry.DeploymentFilter{Environment: env, InForce: true}, fill(c, hostQuery{}).Host)
+	return c.configs(services.DeploymentFilter{Environment: env, InForce: true}, fill(c, hostQuery{}).Host)
 }
 
 func readSpec(c *call) (spec, error) {
-	configs, err := c.configs(registry.DeploymentFilter{Environment: model.Production, InForce: true}, "")
+	configs, err := c.configs(services.DeploymentFilter{Environment: model.Production, InForce: true}, "")
 	var answer spec
 	for _, item := range configs.items {
 		answer.Services = append(answer.Services, item.(config).Content)
@@ -123,14 +123,14 @@ func readSpec(c *call) (spec, error) {
 }
 
 // configs lists deployments, of one public host if that is not empty.
-func (c *call) configs(filter registry.DeploymentFilter, host string) (list[config], error) {
+func (c *call) configs(filter services.DeploymentFilter, host string) (list[config], error) {
 	if host = model.Hostname(model.Trim(host)); host == "" {
 		filter.Paging = c.paging()
-		page, err := c.Registry.Deployments(c.ctx, filter)
+		page, err := c.Integrations.Deployments(c.ctx, filter)
 		return pageOf(c.presentConfig, page, err)
 	}
 	// Addresses are sealed, so the database cannot select by them.
-	page, err := c.Registry.Deployments(c.ctx, filter)
+	page, err := c.Integrations.Deployments(c.ctx, filter)
 	page.Items = slices.DeleteFunc(page.Items, func(d model.Deployment) bool { return hostOf(d) != host })
 	if page.Paging, page.Total = c.paging(), len(page.Items); page.Size > 0 {
 		first := min(min(page.Number-1, page.Total)*page.Size, page.Total)

@@ -21,7 +21,7 @@ func (c *call) authenticate() (model.Grant, error) {
 	case sameSecret(key, c.ProviderKey):
 		return model.FullGrant("provider key"), nil
 	}
-	grant, err := c.Registry.GrantOf(c.ctx, token)
+	grant, err := c.Tokens.GrantOf(c.ctx, token)
 	if errors.Is(err, model.ErrNotFound) {
 		return grant, failure{http.StatusForbidden, "Access denied"}
 	}

@@ -25,6 +25,6 @@ func flowsOf(s model.Service) flows { return flows{s.ID, flowFieldsOf(&s.Service
 func readFlows(c *call) (flows, error) { return flowsOf(c.service), nil }
 
 func updateFlows(c *call) (flows, error) {
-	s, err := c.Registry.UpdateService(c.ctx, c.service.ID, editing(c, flowFieldsOf))
+	s, err := c.Services.Update(c.ctx, c.service.ID, editing(c, flowFieldsOf))
 	return flowsOf(s), err
 }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 type limit struct {
@@ -30,20 +30,20 @@ func (c *call) presentLimit(l model.Limit, err error) (limit, error) {
 }
 
 func listLimits(c *call) (list[limit], error) {
-	page, err := c.Registry.Limits(c.ctx, registry.LimitFilter{PlanID: c.plan.ID, MetricID: c.metric.ID, Paging: c.paging()})
+	page, err := c.Limits.List(c.ctx, services.LimitFilter{PlanID: c.plan.ID, MetricID: c.metric.ID, Paging: c.paging()})
 	return pageOf(c.presentLimit, page, err)
 }
 
 func createLimit(c *call) (limit, error) {
 	var settings model.LimitSettings
 	fill(c, limitFieldsOf(&settings))
-	return c.presentLimit(c.Registry.CreateLimit(c.ctx, c.plan.ID, c.metric.ID, settings))
+	return c.presentLimit(c.Limits.Create(c.ctx, c.plan.ID, c.metric.ID, settings))
 }
 
 func readLimit(c *call) (limit, error) { return c.presentLimit(c.limit, nil) }
 
 func updateLimit(c *call) (limit, error) {
-	return c.presentLimit(c.Registry.UpdateLimit(c.ctx, c.plan.ID, c.limit.ID, editing(c, limitFieldsOf)))
+	return c.presentLimit(c.Limits.Update(c.ctx, c.plan.ID, c.limit.ID, editing(c, limitFieldsOf)))
 }
 
-func deleteLimit(c *call) error { return c.Registry.DeleteLimit(c.ctx, c.plan.ID, c.limit.ID) }
+func deleteLimit(c *call) error { return c.Limits.Delete(c.ctx, c.plan.ID, c.limit.ID) }

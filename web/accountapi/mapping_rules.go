@@ -33,20 +33,20 @@ func (c *call) presentRule(r model.MappingRule, err error) (mappingRule, error) 
 }
 
 func listRules(c *call) (list[mappingRule], error) {
-	rules, err := c.Registry.MappingRules(c.ctx, c.service.ID)
+	rules, err := c.Rules.List(c.ctx, c.service.ID)
 	return listOf(c.presentRule, rules, err)
 }
 
 func createRule(c *call) (mappingRule, error) {
 	var settings model.RuleSettings
 	fill(c, ruleFieldsOf(&settings))
-	return c.presentRule(c.Registry.CreateMappingRule(c.ctx, c.service.ID, settings))
+	return c.presentRule(c.Rules.Create(c.ctx, c.service.ID, settings))
 }
 
 func readRule(c *call) (mappingRule, error) { return c.presentRule(c.rule, nil) }
 
 func updateRule(c *call) (mappingRule, error) {
-	return c.presentRule(c.Registry.UpdateMappingRule(c.ctx, c.service.ID, c.rule.ID, editing(c, ruleFieldsOf)))
+	return c.presentRule(c.Rules.Update(c.ctx, c.service.ID, c.rule.ID, editing(c, ruleFieldsOf)))
 }
 
-func deleteRule(c *call) error { return c.Registry.DeleteMappingRule(c.ctx, c.service.ID, c.rule.ID) }
+func deleteRule(c *call) error { return c.Rules.Delete(c.ctx, c.service.ID, c.rule.ID) }

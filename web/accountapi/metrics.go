@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 type metric struct {
@@ -62,36 +62,36 @@ func asMethod(handle func(*call) (metric, error)) func(*call) (method, error) {
 }
 
 func (c *call) metricsOf(serviceID model.ID) (list[metric], error) {
-	metrics, err := c.Registry.Metrics(c.ctx, serviceID)
+	metrics, err := c.Metrics.List(c.ctx, serviceID)
 	return listOf(c.presentMetric, metrics, err)
 }
 
 func listMetrics(c *call) (list[metric], error) { return c.metricsOf(c.service.ID) }
 
 func listMethods(c *call) (list[method], error) {
-	metrics, err := c.Registry.Metrics(c.ctx, c.service.ID)
+	metrics, err := c.Metrics.List(c.ctx, c.service.ID)
 	return listOf(c.presentMethod, slices.DeleteFunc(metrics, func(m model.Metric) bool { return !isMethodOf(c.metric, m) }), err)
 }
 
-func (c *call) addMetric(input registry.NewMetric) (model.Metric, error) {
+func (c *call) addMetric(input services.NewMetric) (model.Metric, error) {
 	input.SystemName = fill(c, systemName{}).Value
 	fill(c, metricFieldsOf(&input.MetricSettings))
-	return c.Registry.CreateMetric(c.ctx, c.service.ID, input)
+	return c.Metrics.Create(c.ctx, c.service.ID, input)
 }
 
-func createMetric(c *call) (metric, error) { return c.presentMetric(c.addMetric(registry.NewMetric{})) }
+func createMetric(c *call) (metric, error) { return c.presentMetric(c.addMetric(services.NewMetric{})) }
 
 func createMethod(c *call) (method, error) {
 	if c.metric.SystemName != model.Hits {
 		return method{}, model.NewInvalid(model.Base, "Only the metric hits can have methods")
 	}
-	return c.presentMethod(c.addMetric(registry.NewMetric{Method: true}))
+	return c.presentMethod(c.addMetric(services.NewMetric{Method: true}))
 }
 
 func readMetric(c *call) (metric, error) { return c.presentMetric(c.metric, nil) }
 
 func updateMetric(c *call) (metric, error) {
-	return c.presentMetric(c.Registry.UpdateMetric(c.ctx, c.service.ID, c.metric.ID, editing(c, metricFieldsOf)))
+	return c.presentMetric(c.Metrics.Update(c.ctx, c.service.ID, c.metric.ID, editing(c, metricFieldsOf)))
 }
 
-func deleteMetric(c *call) error { return c.Registry.DeleteMetric(c.ctx, c.service.ID, c.metric.ID) }
+func deleteMetric(c *call) error { return c.Metrics.Delete(c.ctx, c.service.ID, c.metric.ID) }

@@ -43,31 +43,31 @@ func (c *call) findNamed() error {
 func (c *call) find(name string, id model.ID) (belongs bool, err error) {
 	switch name {
 	case "service_id":
-		c.service, err = c.Registry.Service(c.ctx, id)
+		c.service, err = c.Services.Find(c.ctx, id)
 	case "account_id":
-		c.account, err = c.Registry.Account(c.ctx, id)
+		c.account, err = c.Accounts.Find(c.ctx, id)
 	case "user_id":
-		c.user, err = c.Registry.User(c.ctx, c.account.ID, id)
+		c.user, err = c.Users.Find(c.ctx, c.account.ID, id)
 	case "rule_id":
-		c.rule, err = c.Registry.MappingRule(c.ctx, c.service.ID, id)
+		c.rule, err = c.Rules.Find(c.ctx, c.service.ID, id)
 	case "filter_id":
 		c.filterID = id
 	case "key_id":
 		c.keyID = id
 	case "application_id":
-		c.application, err = c.Registry.Application(c.ctx, id)
+		c.application, err = c.Applications.Find(c.ctx, id)
 		return c.account.ID == 0 || c.application.AccountID == c.account.ID, err
 	case "plan_id":
-		c.plan, err = c.Registry.Plan(c.ctx, id)
+		c.plan, err = c.Plans.Find(c.ctx, id)
 		return c.service.ID == 0 || c.plan.ServiceID == c.service.ID, err
 	case "metric_id":
-		c.metric, err = c.Registry.Metric(c.ctx, max(c.service.ID, c.plan.ServiceID), id)
+		c.metric, err = c.Metrics.Find(c.ctx, max(c.service.ID, c.plan.ServiceID), id)
 	case "method_id":
 		parent := c.metric
-		c.metric, err = c.Registry.Metric(c.ctx, c.service.ID, id)
+		c.metric, err = c.Metrics.Find(c.ctx, c.service.ID, id)
 		return isMethodOf(parent, c.metric), err
 	case "limit_id":
-		c.limit, err = c.Registry.Limit(c.ctx, c.plan.ID, id)
+		c.limit, err = c.Limits.Find(c.ctx, c.plan.ID, id)
 		return c.limit.MetricID == c.metric.ID, err
 	default:
 		return false, nil

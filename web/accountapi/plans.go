@@ -60,7 +60,7 @@ func (c *call) planEdit() (func(*model.PlanSettings), error) {
 }
 
 func listPlans(c *call) (list[plan], error) {
-	plans, err := c.Registry.Plans(c.ctx, c.service.ID)
+	plans, err := c.Plans.List(c.ctx, c.service.ID)
 	return listOf(c.presentPlan, plans, err)
 }
 
@@ -71,7 +71,7 @@ func createPlan(c *call) (plan, error) {
 	}
 	var settings model.PlanSettings
 	edit(&settings)
-	return c.presentPlan(c.Registry.CreatePlan(c.ctx, c.service.ID, fill(c, systemName{}).Value, settings))
+	return c.presentPlan(c.Plans.Create(c.ctx, c.service.ID, fill(c, systemName{}).Value, settings))
 }
 
 func readPlan(c *call) (plan, error) { return c.presentPlan(c.plan, nil) }
@@ -81,11 +81,11 @@ func updatePlan(c *call) (plan, error) {
 	if err != nil {
 		return plan{}, err
 	}
-	return c.presentPlan(c.Registry.UpdatePlan(c.ctx, c.service.ID, c.plan.ID, edit))
+	return c.presentPlan(c.Plans.Update(c.ctx, c.service.ID, c.plan.ID, edit))
 }
 
 func makePlanDefault(c *call) (plan, error) {
-	return c.presentPlan(c.Registry.SetDefaultPlan(c.ctx, c.service.ID, c.plan.ID, true))
+	return c.presentPlan(c.Plans.SetDefault(c.ctx, c.service.ID, c.plan.ID, true))
 }
 
-func deletePlan(c *call) error { return c.Registry.DeletePlan(c.ctx, c.service.ID, c.plan.ID) }
+func deletePlan(c *call) error { return c.Plans.Delete(c.ctx, c.service.ID, c.plan.ID) }

@@ -43,7 +43,7 @@ func presentChain(rollout model.Rollout, err error) (chain, error) {
 
 func readPolicies(c *call) (chain, error) {
 	c.discloses.settings = true
-	return presentChain(c.Registry.Rollout(c.ctx, c.service.ID))
+	return presentChain(c.Integrations.Rollout(c.ctx, c.service.ID))
 }
 
 func updatePolicies(c *call) (chain, error) {
@@ -51,7 +51,7 @@ func updatePolicies(c *call) (chain, error) {
 	if err != nil {
 		return chain{}, err
 	}
-	return presentChain(c.Registry.SaveAndDeploy(c.ctx, c.service.ID, func(in *model.Integration) error {
+	return presentChain(c.Integrations.SaveAndDeploy(c.ctx, c.service.ID, func(in *model.Integration) error {
 		in.Policies = policies
 		return nil
 	}))

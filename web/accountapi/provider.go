@@ -2,7 +2,7 @@ package accountapi
 
 import "gatehouse/internal/model"
 
-type provider struct {
+type providerAccount struct {
 	ID           model.ID           `wire:"id"`
 	State        model.AccountState `wire:"state"`
 	OrgName      string             `wire:"org_name"`
@@ -13,7 +13,7 @@ type provider struct {
 	providerFields
 }
 
-func (provider) envelope() envelope { return both("account", "") }
+func (providerAccount) envelope() envelope { return both("account", "") }
 
 type providerFields struct {
 	FromEmail           *string `wire:"from_email"`
@@ -26,13 +26,13 @@ func providerFieldsOf(p *model.Provider) providerFields {
 	return providerFields{&p.FromEmail, &p.SupportEmail, &p.FinanceSupportEmail, &p.SiteAccessCode}
 }
 
-func (c *call) presentProvider(p model.Provider, err error) (provider, error) {
+func (c *call) presentProvider(p model.Provider, err error) (providerAccount, error) {
 	if err != nil {
-		return provider{}, err
+		return providerAccount{}, err
 	}
-	portal, err := c.Registry.Portal(c.ctx)
+	portal, err := c.Settings.Portal(c.ctx)
 	c.discloses.settings = p.SiteAccessCode != ""
-	return provider{
+	return providerAccount{
 		ID: model.ProviderID, State: model.AccountApproved, OrgName: portal.Name,
 		AdminDomain: model.HostnameOf(c.origin()), AdminBaseURL: c.origin(),
 		Domain: model.HostnameOf(portal.URL()), BaseURL: portal.URL(),
@@ -40,8 +40,10 @@ func (c *call) presentProvider(p model.Provider, err error) (provider, error) {
 	}, err
 }
 
-func readProvider(c *call) (provider, error) { return c.presentProvider(c.Registry.Provider(c.ctx)) }
+func readProvider(c *call) (providerAccount, error) {
+	return c.presentProvider(c.Settings.Provider(c.ctx))
+}
 
-func updateProvider(c *call) (provider, error) {
-	return c.presentProvider(c.Registry.UpdateProvider(c.ctx, editing(c, providerFieldsOf)))
+func updateProvider(c *call) (providerAccount, error) {
+	return c.presentProvider(c.Settings.UpdateProvider(c.ctx, editing(c, providerFieldsOf)))
 }

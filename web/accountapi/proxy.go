@@ -101,11 +101,11 @@ func (c *call) presentProxy(rollout model.Rollout, err error) (proxy, error) {
 }
 
 func readProxy(c *call) (proxy, error) {
-	return c.presentProxy(c.Registry.Rollout(c.ctx, c.service.ID))
+	return c.presentProxy(c.Integrations.Rollout(c.ctx, c.service.ID))
 }
 
 func updateProxy(c *call) (proxy, error) {
-	return c.presentProxy(c.Registry.SaveAndDeploy(c.ctx, c.service.ID, func(in *model.Integration) error {
+	return c.presentProxy(c.Integrations.SaveAndDeploy(c.ctx, c.service.ID, func(in *model.Integration) error {
 		fill(c, proxyFieldsOf(in))
 		in.OIDC.SetIssuer(fill(c, issuerFieldsOf(&in.OIDC)).Endpoint)
 		if in.OIDC.Issuer != "" && in.OIDC.IssuerType == "" {
@@ -116,5 +116,5 @@ func updateProxy(c *call) (proxy, error) {
 }
 
 func deployProxy(c *call) (proxy, error) {
-	return c.presentProxy(c.Registry.Deploy(c.ctx, c.service.ID))
+	return c.presentProxy(c.Integrations.Deploy(c.ctx, c.service.ID))
 }

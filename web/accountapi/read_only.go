@@ -80,7 +80,7 @@ func serviceReadOnly(c *call) (readOnly, error) {
 }
 
 func proxyReadOnly(c *call) (readOnly, error) {
-	rollout, err := c.Registry.Rollout(c.ctx, c.service.ID)
+	rollout, err := c.Integrations.Rollout(c.ctx, c.service.ID)
 	return readOnly{updatedAt: rollout.UpdatedAt, revision: rollout.Revision, fields: []readOnlyField{
 		fixed("deployment_option", changedBy("PUT on the service"), c.service.DeploymentOption),
 		{model.PoliciesField, func(sent params.Value) bool { return sameChain(sent, rollout.Draft.Policies) }, changedBy("PUT proxy/policies")},
@@ -124,7 +124,7 @@ func limitReadOnly(c *call) (readOnly, error) {
 }
 
 func providerReadOnly(c *call) (readOnly, error) {
-	portal, err := c.Registry.Portal(c.ctx)
+	portal, err := c.Settings.Portal(c.ctx)
 	return readOnly{fields: []readOnlyField{fixed("org_name", changedBy("the admin portal"), portal.Name)}}, err
 }
 
@@ -172,6 +172,6 @@ func keyReadOnly(c *call) (readOnly, error) {
 }
 
 func (c *call) isOwnKey(text string) bool {
-	_, err := c.Registry.KeyWithValue(c.application, text)
+	_, err := c.Keys.WithValue(c.application, text)
 	return err == nil
 }

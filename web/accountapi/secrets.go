@@ -1,8 +1,8 @@
 package accountapi
 
 import (
+	"gatehouse/internal/change"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // disclosure is what an answer gives away.
@@ -22,9 +22,9 @@ func (d *disclosure) addKeys(app model.Application) {
 // disclose comes between a handler and its answer. It fails if the caller's role may see no secret.
 func (c *call) disclose() error {
 	if c.discloses.settings {
-		if err := registry.Permit(c.ctx); err != nil {
+		if err := change.Permit(c.ctx); err != nil {
 			return err
 		}
 	}
-	return c.Registry.RecordKeyReveals(c.ctx, c.discloses.keysOf)
+	return c.Keys.RecordReveals(c.ctx, c.discloses.keysOf)
 }

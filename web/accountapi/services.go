@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 type service struct {
@@ -81,7 +81,7 @@ func (c *call) serviceEdit() (edit func(*model.ServiceSettings), err error) {
 }
 
 func listServices(c *call) (list[service], error) {
-	page, err := c.Registry.Services(c.ctx, registry.ServiceFilter{Paging: c.paging()})
+	page, err := c.Services.List(c.ctx, services.Filter{Paging: c.paging()})
 	return pageOf(c.presentService, page, err)
 }
 
@@ -92,7 +92,7 @@ func createService(c *call) (service, error) {
 	}
 	settings := model.DefaultServiceSettings()
 	edit(&settings)
-	return c.presentService(c.Registry.CreateService(c.ctx, fill(c, systemName{}).Value, settings))
+	return c.presentService(c.Services.Create(c.ctx, fill(c, systemName{}).Value, settings))
 }
 
 func readService(c *call) (service, error) { return c.presentService(c.service, nil) }
@@ -102,7 +102,7 @@ func updateService(c *call) (service, error) {
 	if err != nil {
 		return service{}, err
 	}
-	return c.presentService(c.Registry.UpdateService(c.ctx, c.service.ID, edit))
+	return c.presentService(c.Services.Update(c.ctx, c.service.ID, edit))
 }
 
-func deleteService(c *call) error { return c.Registry.DeleteService(c.ctx, c.service.ID) }
+func deleteService(c *call) error { return c.Services.Delete(c.ctx, c.service.ID) }

@@ -47,7 +47,7 @@ func TestProxyFlowsAndPolicies(t *testing.T) {
 		has(`"api_backend":"https://api.example.test:443"`, `"oidc_issuer_endpoint":"https://idp.example.test/r"`, "deployed_at").lacks("hush")
 	c.do(200, "PUT /services/{s}/proxy.json", read.Body)
 	id, _ := model.ParseID(c.ids["s"])
-	if rollout, err := c.Registry().Rollout(t.Context(), id); err != nil || rollout.Draft.OIDC.ClientSecret != "hush" || rollout.Staging.Version != 1 {
+	if rollout, err := c.Core().Integrations.Rollout(t.Context(), id); err != nil || rollout.Draft.OIDC.ClientSecret != "hush" || rollout.Staging.Version != 1 {
 		t.Errorf("sending back what was read changed the service: %+v, %v", rollout, err)
 	}
 	c.do(200, "GET /services/{s}/proxy/configs/staging/1", "").has(`"backend_version":"oauth"`, `"authentication_method":"oidc"`).lacks("hush")

@@ -5,15 +5,15 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/registry"
 )
 
 func TestStatistics(t *testing.T) {
 	c := start(t)
 	c.Clock.Set(time.Date(2030, time.March, 9, 23, 30, 0, 0, time.UTC))
 	s := c.NewService(harness.ServiceSpec{})
-	first, second := s.NewApplication(registry.NewApplication{}), s.NewApplication(registry.NewApplication{})
+	first, second := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
 	c.ids["s"], c.ids["app"] = s.ID.String(), first.ID.String()
 	s.Get("/?user_key=" + first.Key)
 	c.Clock.Advance(2 * time.Hour)

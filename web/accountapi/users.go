@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 type user struct {
@@ -52,38 +52,38 @@ func (c *call) presentUser(u model.User, err error) (user, error) {
 	return user{u.ID, u.AccountID, u.State, u.Role, userFieldsOf(&u.UserSettings), c.history(u.CreatedAt, u.UpdatedAt, self)}, nil
 }
 
-func (c *call) newUser() registry.NewUser {
-	input := registry.NewUser{Password: fill(c, password{}).Value}
+func (c *call) newUser() access.NewUser {
+	input := access.NewUser{Password: fill(c, password{}).Value}
 	fill(c, userFieldsOf(&input.UserSettings))
 	return input
 }
 
-func (c *call) users(filter registry.UserFilter) (list[user], error) {
+func (c *call) users(filter access.UserFilter) (list[user], error) {
 	filter.Realm = model.Developers
-	users, err := c.Registry.Users(c.ctx, filter)
+	users, err := c.Users.List(c.ctx, filter)
 	return listOf(c.presentUser, users, err)
 }
 
 func listUsers(c *call) (list[user], error) {
 	query := fill(c, userQuery{})
-	return c.users(registry.UserFilter{AccountID: c.account.ID, State: query.State, Role: query.Role})
+	return c.users(access.UserFilter{AccountID: c.account.ID, State: query.State, Role: query.Role})
 }
 
 func createUser(c *call) (user, error) {
 	input := c.newUser()
 	input.Role = fill(c, roleChoice{}).Role
-	return c.presentUser(c.Registry.CreateUser(c.ctx, c.account.ID, input))
+	return c.presentUser(c.Users.Create(c.ctx, c.account.ID, input))
 }
 
 func readUser(c *call) (user, error) { return c.presentUser(c.user, nil) }
 
 func updateUser(c *call) (user, error) {
-	return c.presentUser(c.Registry.UpdateUser(c.ctx, c.account.ID, c.user.ID, fill(c, newPassword{}).Value, editing(c, userFieldsOf)))
+	return c.presentUser(c.Users.Update(c.ctx, c.account.ID, c.user.ID, fill(c, newPassword{}).Value, editing(c, userFieldsOf)))
 }
 
 func moveUser(event model.Event) func(*call) (user, error) {
 	return func(c *call) (user, error) {
-		moved, err := c.Registry.MoveUser(c.ctx, c.account.ID, c.user.ID, event)
+		moved, err := c.Users.Move(c.ctx, c.account.ID, c.user.ID, event)
 		if invalid, ok := errors.AsType[*model.Invalid](err); ok && invalid.Has("state") {
 			err = illegalMove{From: c.user.State, Event: event, Message: invalid.Error(), Object: "User " + c.user.ID.String()}
 		}
@@ -93,8 +93,8 @@ func moveUser(event model.Event) func(*call) (user, error) {
 
 func giveRole(role model.Role) func(*call) (user, error) {
 	return func(c *call) (user, error) {
-		return c.presentUser(c.Registry.UpdateUser(c.ctx, c.account.ID, c.user.ID, "", func(s *model.UserSettings) { s.Role = role }))
+		return c.presentUser(c.Users.Update(c.ctx, c.account.ID, c.user.ID, "", func(s *model.UserSettings) { s.Role = role }))
 	}
 }
 
-func deleteUser(c *call) error { return c.Registry.DeleteUser(c.ctx, c.account.ID, c.user.ID) }
+func deleteUser(c *call) error { return c.Users.Delete(c.ctx, c.account.ID, c.user.ID) }

@@ -20,7 +20,7 @@ func (p *portal) accessRoutes(g *page.Routes) {
 }
 
 func (p *portal) listAccessTokens(c echo.Context) error {
-	tokens, err := p.Registry.AccessTokens(c.Request().Context())
+	tokens, err := p.Tokens.List(c.Request().Context())
 	if err != nil {
 		return err
 	}
@@ -36,7 +36,7 @@ func (p *portal) createAccessToken(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, newAccessTokenForm)
 	}
-	token, value, err := p.Registry.CreateAccessToken(c.Request().Context(), signin.User(c), settings)
+	token, value, err := p.Tokens.Create(c.Request().Context(), signin.User(c), settings)
 	if err != nil {
 		return page.Reject(c, err, newAccessTokenForm)
 	}
@@ -45,7 +45,7 @@ func (p *portal) createAccessToken(c echo.Context) error {
 }
 
 func (p *portal) showAccessToken(c echo.Context, issued page.Issued) error {
-	token, err := p.Registry.AccessToken(c.Request().Context(), issued.SubjectID())
+	token, err := p.Tokens.Find(c.Request().Context(), issued.SubjectID())
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (p *portal) readAccessToken(form *page.Form) (model.AccessTokenSettings, er
 }
 
 func (p *portal) deleteAccessTokenForm(c echo.Context) error {
-	token, err := p.Registry.AccessToken(c.Request().Context(), page.ID(c, "token"))
+	token, err := p.Tokens.Find(c.Request().Context(), page.ID(c, "token"))
 	if err != nil {
 		return err
 	}
@@ -79,14 +79,14 @@ func (p *portal) deleteAccessTokenForm(c echo.Context) error {
 }
 
 func (p *portal) deleteAccessToken(c echo.Context) error {
-	if err := p.Registry.DeleteAccessToken(c.Request().Context(), page.ID(c, "token")); err != nil {
+	if err := p.Tokens.Delete(c.Request().Context(), page.ID(c, "token")); err != nil {
 		return err
 	}
 	return page.Done(c, views.AccessURL, "Access token deleted.")
 }
 
 func (p *portal) revealProviderKey(c echo.Context) error {
-	if err := p.Registry.RecordProviderKeyReveal(c.Request().Context()); err != nil {
+	if err := p.Settings.RecordKeyReveal(c.Request().Context()); err != nil {
 		return err
 	}
 	return page.Reveal(c, "Provider key", p.ProviderKey, views.AccessURL)

@@ -4,8 +4,8 @@ import (
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
@@ -17,8 +17,8 @@ func readUser(form *page.Form) model.UserSettings {
 }
 
 // readNewUser makes the user active: an admin's word needs no confirming.
-func readNewUser(form *page.Form) registry.NewUser {
-	return registry.NewUser{UserSettings: readUser(form), Password: form.Text("password"), Active: true}
+func readNewUser(form *page.Form) access.NewUser {
+	return access.NewUser{UserSettings: readUser(form), Password: form.Text("password"), Active: true}
 }
 
 func newUserForm(c echo.Context) error {
@@ -26,7 +26,7 @@ func newUserForm(c echo.Context) error {
 }
 
 func (p *portal) createUser(c echo.Context) error {
-	user, err := p.Registry.CreateUser(c.Request().Context(), accountOf(c).ID, readNewUser(page.ReadForm(c)))
+	user, err := p.Users.Create(c.Request().Context(), accountOf(c).ID, readNewUser(page.ReadForm(c)))
 	if err != nil {
 		return page.Reject(c, err, newUserForm)
 	}
@@ -36,7 +36,7 @@ func (p *portal) createUser(c echo.Context) error {
 // userPage shows the user in the path with the given view.
 func (p *portal) userPage(view func(model.Account, model.User, ui.FormState) templ.Component) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		user, err := p.Registry.User(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"))
+		user, err := p.Users.Find(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"))
 		if err != nil {
 			return err
 		}
@@ -45,7 +45,7 @@ func (p *portal) userPage(view func(model.Account, model.User, ui.FormState) tem
 }
 
 func (p *portal) updateUser(c echo.Context) error {
-	user, err := p.Registry.UpdateUser(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"), "",
+	user, err := p.Users.Update(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"), "",
 		func(s *model.UserSettings) { *s = readUser(page.ReadForm(c)) })
 	if err != nil {
 		return page.Reject(c, err, p.userPage(views.EditUser))
@@ -59,7 +59,7 @@ func (p *portal) setUserPassword(c echo.Context) error {
 		err = model.NewInvalid("password", model.Blank)
 	}
 	if err == nil {
-		_, err = p.Registry.UpdateUser(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"), password, func(*model.UserSettings) {})
+		_, err = p.Users.Update(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"), password, func(*model.UserSettings) {})
 	}
 	if err != nil {
 		return page.Reject(c, err, p.userPage(views.SetUserPassword))
@@ -69,13 +69,13 @@ func (p *portal) setUserPassword(c echo.Context) error {
 
 func (p *portal) moveUser(event model.Event) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		user, err := p.Registry.MoveUser(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"), event)
+		user, err := p.Users.Move(c.Request().Context(), accountOf(c).ID, page.ID(c, "user"), event)
 		return reportMove(c, err, accountURL(c), "User "+user.Username, string(user.State))
 	}
 }
 
 func (p *portal) deleteUser(c echo.Context) error {
-	if err := p.Registry.DeleteUser(c.Request().Context(), accountOf(c).ID, page.ID(c, "user")); err != nil {
+	if err := p.Users.Delete(c.Request().Context(), accountOf(c).ID, page.ID(c, "user")); err != nil {
 		return page.Reject(c, err, p.userPage(views.DeleteUser))
 	}
 	return page.Done(c, accountURL(c), "User deleted.")

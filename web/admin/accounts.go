@@ -5,8 +5,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
@@ -21,7 +22,7 @@ func accountURL(c echo.Context) string { return views.AccountAt(accountOf(c).ID)
 func (p *portal) searchAccounts(c echo.Context) (list views.AccountList, err error) {
 	ctx := c.Request().Context()
 	list.Query, list.State = c.QueryParam("q"), model.AccountState(c.QueryParam("state"))
-	list.Page, err = p.Registry.Accounts(ctx, registry.AccountFilter{Search: list.Query, State: list.State, NewestFirst: true, Paging: page.Paging(c)})
+	list.Page, err = p.Accounts.List(ctx, consumers.AccountFilter{Search: list.Query, State: list.State, NewestFirst: true, Paging: page.Paging(c)})
 	if err != nil {
 		return list, err
 	}
@@ -29,7 +30,7 @@ func (p *portal) searchAccounts(c echo.Context) (list views.AccountList, err err
 	for i, account := range list.Items {
 		ids[i] = account.ID
 	}
-	list.Applications, err = p.Registry.ApplicationCounts(ctx, ids)
+	list.Applications, err = p.Applications.CountByAccount(ctx, ids)
 	return list, err
 }
 
@@ -45,11 +46,11 @@ func newAccountForm(c echo.Context) error { return page.Render(c, views.NewAccou
 
 func (p *portal) createAccount(c echo.Context) error {
 	form := page.ReadForm(c)
-	input := registry.NewAccount{OrgName: form.Text("org_name"), User: readNewUser(form), DefaultPlans: form.Bool("default_plans")}
+	input := consumers.NewAccount{OrgName: form.Text("org_name"), User: readNewUser(form), DefaultPlans: form.Bool("default_plans")}
 	if err := form.Err(); err != nil {
 		return page.Reject(c, err, newAccountForm)
 	}
-	account, err := p.Registry.CreateAccount(c.Request().Context(), input)
+	account, err := p.Accounts.Create(c.Request().Context(), input)
 	if err != nil {
 		return page.Reject(c, err, newAccountForm)
 	}
@@ -57,17 +58,17 @@ func (p *portal) createAccount(c echo.Context) error {
 }
 
 func (p *portal) accountUsers(c echo.Context) ([]model.User, error) {
-	return p.Registry.Users(c.Request().Context(), registry.UserFilter{Realm: model.Developers, AccountID: accountOf(c).ID})
+	return p.Users.List(c.Request().Context(), access.UserFilter{Realm: model.Developers, AccountID: accountOf(c).ID})
 }
 
 func (p *portal) accountApplicationCount(c echo.Context) (int, error) {
-	return p.Registry.CountApplications(c.Request().Context(), registry.ApplicationFilter{AccountID: accountOf(c).ID})
+	return p.Applications.Count(c.Request().Context(), consumers.ApplicationFilter{AccountID: accountOf(c).ID})
 }
 
 func (p *portal) showAccount(c echo.Context) error {
 	users, usersErr := p.accountUsers(c)
-	applications, applicationsErr := p.Registry.Applications(c.Request().Context(),
-		registry.ApplicationFilter{AccountID: accountOf(c).ID, NewestFirst: true, Paging: page.Paging(c)})
+	applications, applicationsErr := p.Applications.List(c.Request().Context(),
+		consumers.ApplicationFilter{AccountID: accountOf(c).ID, NewestFirst: true, Paging: page.Paging(c)})
 	if err := errors.Join(usersErr, applicationsErr); err != nil {
 		return err
 	}
@@ -79,7 +80,7 @@ func editAccountForm(c echo.Context) error {
 }
 
 func (p *portal) updateAccount(c echo.Context) error {
-	account, err := p.Registry.UpdateAccount(c.Request().Context(), accountOf(c).ID,
+	account, err := p.Accounts.Update(c.Request().Context(), accountOf(c).ID,
 		func(s *model.AccountSettings) { s.OrgName = page.ReadForm(c).Text("org_name") })
 	if err != nil {
 		return page.Reject(c, err, editAccountForm)
@@ -99,7 +100,7 @@ func (p *portal) stopAccountForm(event model.Event) echo.HandlerFunc {
 
 func (p *portal) moveAccount(event model.Event) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		account, err := p.Registry.MoveAccount(c.Request().Context(), accountOf(c).ID, event)
+		account, err := p.Accounts.Move(c.Request().Context(), accountOf(c).ID, event)
 		return reportMove(c, err, accountURL(c), account.OrgName, string(account.State))
 	}
 }
@@ -125,7 +126,7 @@ func (p *portal) deleteAccountForm(c echo.Context) error {
 }
 
 func (p *portal) deleteAccount(c echo.Context) error {
-	if err := p.Registry.DeleteAccount(c.Request().Context(), accountOf(c).ID); err != nil {
+	if err := p.Accounts.Delete(c.Request().Context(), accountOf(c).ID); err != nil {
 		return page.Reject(c, err, p.deleteAccountForm)
 	}
 	return page.Done(c, views.AccountsURL, "Deleted %s.", accountOf(c).OrgName)

@@ -5,8 +5,9 @@ import (
 	"strconv"
 	"testing"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/registry"
 )
 
 func TestCreateEditAndDeleteAnAccount(t *testing.T) {
@@ -25,7 +26,7 @@ func TestCreateEditAndDeleteAnAccount(t *testing.T) {
 
 func TestAnAccountsStateStopsItsTraffic(t *testing.T) {
 	_, service, v := atService(t)
-	target := "/?user_key=" + service.NewApplication(registry.NewApplication{}).Key
+	target := "/?user_key=" + service.NewApplication(consumers.NewApplication{}).Key
 	v.Follow("Accounts").Follow(service.Account.OrgName)
 	for _, step := range [][2]string{{"Suspend", "Resume"}, {"Reject", "Approve"}} {
 		v.Follow(step[0]).Sees("its 1 application").Press(step[0] + " account").Sees("calls are refused")
@@ -53,7 +54,7 @@ func TestAnAccountsUsers(t *testing.T) {
 	v.Press("Unsuspend second").Sees("second is now active")
 	signIn().Sees("Sign out")
 
-	first := harness.Must(g.Registry().Users(t.Context(), registry.UserFilter{Realm: "developers"}))(t)[0].Username
+	first := harness.Must(g.Core().Users.List(t.Context(), access.UserFilter{Realm: "developers"}))(t)[0].Username
 	v.Follow(first).Follow("Delete user").Press("Delete user").Gets(rejected, "only admin")
 	v.Follow(service.Account.OrgName).Follow("second").Press("Save changes", "role", "admin").Sees("Saved second.")
 	v.Follow(first).Follow("Delete user").Press("Delete user").Sees("User deleted.").Lacks(first)

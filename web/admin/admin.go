@@ -1,4 +1,4 @@
-// Package admin is the admin portal's handlers. Each parses, calls the registry, and renders or redirects.
+// Package admin is the admin portal's handlers. Each parses, calls one method, and renders or redirects.
 package admin
 
 import (
@@ -9,30 +9,53 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/authrep"
+	"gatehouse/internal/access"
 	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/change"
+	"gatehouse/internal/clientsync/outbox"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
-	"gatehouse/internal/oidc"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/provider"
+	"gatehouse/internal/services"
 	"gatehouse/internal/usage"
 	"gatehouse/internal/usage/ranking"
 	views "gatehouse/views/admin"
+	"gatehouse/web/application"
 	"gatehouse/web/page"
 	"gatehouse/web/signin"
 )
 
 // Deps are what the portal depends on.
 type Deps struct {
-	Registry  *registry.Registry
-	Engine    *authrep.Engine
-	Providers *oidc.Providers
-	Refusals  *refusals.Log
-	Gateway   *gateway.Gateway
-	Usage     *usage.Store
-	Rankings  *ranking.Keeper
-	Log       *slog.Logger
-	Now       func() time.Time
+	Services     *services.Services
+	Integrations *services.Integrations
+	Rules        *services.Rules
+	Metrics      *services.Metrics
+	Plans        *services.Plans
+	Limits       *services.Limits
+	ReportErrors *services.ReportErrors
+	Accounts     *consumers.Accounts
+	Applications *consumers.Applications
+	Keys         *consumers.Keys
+	Users        *access.Users
+	Staff        *access.Staff
+	Sessions     *access.Sessions
+	Passwords    *access.Passwords
+	Tokens       *access.Tokens
+	Settings     *provider.Settings
+	AuditLog     *change.AuditLog
+	Syncs        *outbox.Syncs
+
+	// Shared is for the pages that the developer portal has too.
+	Shared   application.Sources
+	Sealer   page.Sealer
+	Refusals *refusals.Log
+	Gateway  *gateway.Gateway
+	Usage    *usage.Store
+	Rankings *ranking.Keeper
+	Log      *slog.Logger
+	Now      func() time.Time
 	// ProviderKey is the one in force.
 	ProviderKey string
 	// IsTLS and ClientAddr describe the browser's connection, believing trusted proxies only.
@@ -48,9 +71,9 @@ type portal struct {
 // Mount adds the portal's pages, and the not-found page, to e. Other routes on e are not affected.
 func Mount(e *echo.Echo, deps Deps) {
 	p := &portal{Deps: deps, sessions: signin.Sessions{
-		Realm: model.Staff, Registry: deps.Registry, ClientAddr: deps.ClientAddr, Footer: views.SignInHelp(),
+		Realm: model.Staff, Sessions: deps.Sessions, Passwords: deps.Passwords, ClientAddr: deps.ClientAddr, Footer: views.SignInHelp(),
 	}}
-	site := page.Site{CookiePrefix: model.AdminCookiePrefix, IsTLS: deps.IsTLS, Log: deps.Log, Frame: views.Frame()}
+	site := page.Site{CookiePrefix: model.AdminCookiePrefix, IsTLS: deps.IsTLS, Log: deps.Log, Sealer: deps.Sealer, Frame: views.Frame()}
 	public, g := p.sessions.Mount(e, site, p.requireSetUp)
 	public.GET(setUpPath, p.setUpForm)
 	public.POST(setUpPath, p.setUp)

@@ -6,8 +6,8 @@ import (
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
@@ -15,7 +15,7 @@ import (
 )
 
 func (p *portal) listAdmins(c echo.Context) error {
-	users, err := p.Registry.Users(c.Request().Context(), registry.UserFilter{Realm: model.Staff})
+	users, err := p.Users.List(c.Request().Context(), access.UserFilter{Realm: model.Staff})
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func inviteAdminForm(c echo.Context) error { return page.Render(c, views.InviteA
 
 func (p *portal) inviteAdmin(c echo.Context) error {
 	form := page.ReadForm(c)
-	user, err := p.Registry.InviteStaff(c.Request().Context(), form.Text("email"), model.Role(form.Text("role")))
+	user, err := p.Staff.Invite(c.Request().Context(), form.Text("email"), model.Role(form.Text("role")))
 	if err != nil {
 		return page.Reject(c, err, inviteAdminForm)
 	}
@@ -34,7 +34,7 @@ func (p *portal) inviteAdmin(c echo.Context) error {
 }
 
 func (p *portal) renewAdminLink(c echo.Context) error {
-	user, err := p.Registry.StaffUser(c.Request().Context(), page.ID(c, "admin"))
+	user, err := p.Staff.Find(c.Request().Context(), page.ID(c, "admin"))
 	if err != nil {
 		return err
 	}
@@ -42,7 +42,7 @@ func (p *portal) renewAdminLink(c echo.Context) error {
 }
 
 func (p *portal) issueAdminLink(c echo.Context, user model.User) error {
-	token, err := p.Registry.NewPasswordLink(c.Request().Context(), user.ID)
+	token, err := p.Users.NewPasswordLink(c.Request().Context(), user.ID)
 	if err != nil {
 		return page.Failed(c, err, views.AdminsURL)
 	}
@@ -65,7 +65,7 @@ func (p *portal) origin(c echo.Context) string {
 // adminPage shows the user in the path with the given view.
 func (p *portal) adminPage(view func(model.User, ui.FormState) templ.Component) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		user, err := p.Registry.StaffUser(c.Request().Context(), page.ID(c, "admin"))
+		user, err := p.Staff.Find(c.Request().Context(), page.ID(c, "admin"))
 		if err != nil {
 			return err
 		}
@@ -80,7 +80,7 @@ func (p *portal) editAdminForm(c echo.Context) error {
 }
 
 func (p *portal) setAdminRole(c echo.Context) error {
-	user, err := p.Registry.SetStaffRole(c.Request().Context(), page.ID(c, "admin"), model.Role(page.ReadForm(c).Text("role")))
+	user, err := p.Staff.SetRole(c.Request().Context(), page.ID(c, "admin"), model.Role(page.ReadForm(c).Text("role")))
 	if err != nil {
 		return page.Reject(c, err, p.editAdminForm)
 	}
@@ -89,13 +89,13 @@ func (p *portal) setAdminRole(c echo.Context) error {
 
 func (p *portal) moveAdmin(event model.Event) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		user, err := p.Registry.MoveStaff(c.Request().Context(), page.ID(c, "admin"), event)
+		user, err := p.Staff.Move(c.Request().Context(), page.ID(c, "admin"), event)
 		return reportMove(c, err, views.AdminsURL, user.Email, string(user.State))
 	}
 }
 
 func (p *portal) deleteAdmin(c echo.Context) error {
-	user, err := p.Registry.DeleteStaff(c.Request().Context(), page.ID(c, "admin"))
+	user, err := p.Staff.Delete(c.Request().Context(), page.ID(c, "admin"))
 	if err != nil {
 		return page.Reject(c, err, p.adminPage(views.DeleteAdmin))
 	}

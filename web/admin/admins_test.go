@@ -8,9 +8,11 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/change"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const colleagueEmail, colleaguePassword = "colleague@example.test", "their own password"
@@ -47,7 +49,7 @@ func TestThereIsAlwaysAnActiveAdmin(t *testing.T) {
 	colleague.Open("/admins/1/delete").Press("Delete user").Sees("Deleted " + harness.AdminEmail)
 
 	account := g.NewAccount("Developers", "")
-	developer := harness.Must(g.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
+	developer := harness.Must(g.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
 	colleague.Open("/admins/" + developer.ID.String()).Gets(http.StatusNotFound)
 }
 
@@ -82,8 +84,8 @@ func TestReadOnlyUsersOnlyLook(t *testing.T) {
 			t.Errorf("POST %s: %d", path, response.StatusCode)
 		}
 	}
-	asColleague := registry.WithActor(t.Context(), harness.Must(g.Registry().StaffUser(t.Context(), 2))(t).Actor())
-	if _, err := g.Registry().RevealKey(asColleague, app.ID, app.Keys[0].ID); !errors.Is(err, model.ErrForbidden) {
+	asColleague := change.WithActor(t.Context(), harness.Must(g.Core().Staff.Find(t.Context(), 2))(t).Actor())
+	if _, err := g.Core().Keys.Reveal(asColleague, app.ID, app.Keys[0].ID); !errors.Is(err, model.ErrForbidden) {
 		t.Errorf("the registry answered a reveal with %v", err)
 	}
 
@@ -94,9 +96,9 @@ func TestReadOnlyUsersOnlyLook(t *testing.T) {
 func TestAccessTokensFollowTheirOwnersRole(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	inviteColleague(t, g, model.RoleAdmin)
-	g.NewService(harness.ServiceSpec{}).NewApplication(registry.NewApplication{})
-	owner := harness.Must(g.Registry().StaffUser(t.Context(), 2))(t)
-	_, token, err := g.Registry().CreateAccessToken(t.Context(), owner, model.AccessTokenSettings{Name: "CI", Scopes: model.Scopes()})
+	g.NewService(harness.ServiceSpec{}).NewApplication(consumers.NewApplication{})
+	owner := harness.Must(g.Core().Staff.Find(t.Context(), 2))(t)
+	_, token, err := g.Core().Tokens.Create(t.Context(), owner, model.AccessTokenSettings{Name: "CI", Scopes: model.Scopes()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,7 +115,7 @@ func TestAccessTokensFollowTheirOwnersRole(t *testing.T) {
 			t.Errorf("%s as an admin: %d", route, reply.Status)
 		}
 	}
-	harness.Must(g.Registry().SetStaffRole(t.Context(), owner.ID, model.RoleReadOnly))(t)
+	harness.Must(g.Core().Staff.SetRole(t.Context(), owner.ID, model.RoleReadOnly))(t)
 	for _, route := range barred {
 		if reply := call(route); reply.Status != http.StatusForbidden || strings.TrimSpace(reply.Body) != `{"status":"Forbidden"}` {
 			t.Errorf("%s when read-only: %d %s", route, reply.Status, reply.Body)

@@ -5,8 +5,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/application"
 	"gatehouse/web/page"
@@ -16,14 +17,14 @@ import (
 func (p *portal) newApplicationForm(c echo.Context) error {
 	ctx, serviceID, accountID := c.Request().Context(), page.QueryID(c, "service_id"), page.QueryID(c, "account_id")
 	if serviceID == 0 {
-		services, err := p.Registry.Services(ctx, registry.ServiceFilter{Search: c.QueryParam("q"), ByName: true, Paging: page.Paging(c)})
+		services, err := p.Services.List(ctx, services.Filter{Search: c.QueryParam("q"), ByName: true, Paging: page.Paging(c)})
 		if err != nil {
 			return err
 		}
 		return page.Render(c, views.ChooseService(services, c.QueryParam("q"), accountID))
 	}
-	service, serviceErr := p.Registry.Service(ctx, serviceID)
-	plans, plansErr := p.Registry.Plans(ctx, serviceID)
+	service, serviceErr := p.Services.Find(ctx, serviceID)
+	plans, plansErr := p.Plans.List(ctx, serviceID)
 	if err := errors.Join(serviceErr, plansErr); err != nil {
 		return err
 	}
@@ -37,7 +38,7 @@ func (p *portal) newApplicationForm(c echo.Context) error {
 		}
 		return page.Render(c, views.ChooseAccount(service, accounts))
 	}
-	account, err := p.Registry.Account(ctx, accountID)
+	account, err := p.Accounts.Find(ctx, accountID)
 	if err != nil {
 		return err
 	}
@@ -46,7 +47,7 @@ func (p *portal) newApplicationForm(c echo.Context) error {
 
 // chosenPlan is the form's plan. One that was deleted meanwhile is a fault to mend, not a missing page.
 func (p *portal) chosenPlan(c echo.Context, serviceID model.ID) (model.Plan, error) {
-	plan, err := p.Registry.ServicePlan(c.Request().Context(), serviceID, page.ReadForm(c).ID("plan_id"))
+	plan, err := p.Plans.FindOfService(c.Request().Context(), serviceID, page.ReadForm(c).ID("plan_id"))
 	if errors.Is(err, model.ErrNotFound) {
 		return plan, model.NewInvalid("plan_id", "must be one of the service's plans")
 	}
@@ -59,7 +60,7 @@ func (p *portal) createApplication(c echo.Context) error {
 		return page.Reject(c, err, p.newApplicationForm)
 	}
 	form := page.ReadForm(c)
-	app, err := p.Registry.CreateApplication(c.Request().Context(), registry.NewApplication{
+	app, err := p.Applications.Create(c.Request().Context(), consumers.NewApplication{
 		AccountID: page.QueryID(c, "account_id"), PlanID: plan.ID, ApplicationSettings: application.ReadSettings(form),
 		AppID: form.Text("application_id"), UserKey: form.Text("user_key"), AppKeys: []string{form.Text("application_key")},
 	})

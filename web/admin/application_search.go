@@ -7,8 +7,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	cards "gatehouse/views/application"
 	"gatehouse/web/page"
@@ -26,10 +27,10 @@ func (p *portal) listApplications(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	if list.ByKey, err = p.Registry.MayBeKey(ctx, search); err != nil {
+	if list.ByKey, err = p.Applications.MayBeKey(ctx, search); err != nil {
 		return err
 	}
-	filter := registry.ApplicationFilter{
+	filter := consumers.ApplicationFilter{
 		ServiceID: list.ServiceID, PlanID: list.PlanID, State: list.State, Search: search, NewestFirst: true, Paging: page.Paging(c),
 	}
 	switch {
@@ -40,7 +41,7 @@ func (p *portal) listApplications(c echo.Context) error {
 	default:
 		list.Query = search
 	}
-	if list.Page, err = p.Registry.Applications(ctx, filter); err != nil {
+	if list.Page, err = p.Applications.List(ctx, filter); err != nil {
 		return err
 	}
 	return page.Render(c, views.Applications(list))
@@ -49,7 +50,7 @@ func (p *portal) listApplications(c echo.Context) error {
 // readServiceAndPlan drops a plan that is left over from another service.
 func (p *portal) readServiceAndPlan(c echo.Context, list *views.ApplicationList) error {
 	ctx := c.Request().Context()
-	services, err := p.Registry.Services(ctx, registry.ServiceFilter{ByName: true})
+	services, err := p.Services.List(ctx, services.Filter{ByName: true})
 	if err != nil {
 		return err
 	}
@@ -60,20 +61,20 @@ func (p *portal) readServiceAndPlan(c echo.Context, list *views.ApplicationList)
 		if planID == 0 || c.Request().Method == http.MethodPost {
 			return nil
 		}
-		plan, err := p.Registry.Plan(ctx, planID)
+		plan, err := p.Plans.Find(ctx, planID)
 		if err != nil {
 			return err
 		}
 		list.ServiceID = plan.ServiceID
 	}
-	list.Plans, err = p.Registry.Plans(ctx, list.ServiceID)
+	list.Plans, err = p.Plans.List(ctx, list.ServiceID)
 	if slices.ContainsFunc(list.Plans, func(plan model.Plan) bool { return plan.ID == planID }) {
 		list.PlanID = planID
 	}
 	return err
 }
 
-func searchURL(filter registry.ApplicationFilter) string {
+func searchURL(filter consumers.ApplicationFilter) string {
 	query := url.Values{}
 	for name, id := range map[string]model.ID{"service_id": filter.ServiceID, "plan_id": filter.PlanID} {
 		if id != 0 {

@@ -13,15 +13,15 @@ import (
 
 func (p *portal) applications() application.Pages {
 	return application.Pages{
-		Registry: p.Registry, Engine: p.Engine, Providers: p.Providers, Refusals: p.Refusals, Now: p.Now, Frame: views.UnderApplication,
+		Sources: p.Shared, Now: p.Now, Frame: views.UnderApplication,
 		ListURL: func(app model.Application) string { return views.AccountAt(app.AccountID).Page() },
 	}
 }
 
 func (p *portal) showApplication(c echo.Context) error {
 	detail, detailErr := p.applications().Detail(c)
-	rollout, rolloutErr := p.Registry.Rollout(c.Request().Context(), application.Of(c).ServiceID)
-	syncs, syncsErr := p.Registry.SyncStates(c.Request().Context(), application.Of(c).ID)
+	rollout, rolloutErr := p.Integrations.Rollout(c.Request().Context(), application.Of(c).ServiceID)
+	syncs, syncsErr := p.Syncs.States(c.Request().Context(), application.Of(c).ID)
 	if err := errors.Join(detailErr, rolloutErr, syncsErr); err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (p *portal) showApplication(c echo.Context) error {
 }
 
 func (p *portal) changePlanForm(c echo.Context) error {
-	plans, err := p.Registry.Plans(c.Request().Context(), application.Of(c).ServiceID)
+	plans, err := p.Plans.List(c.Request().Context(), application.Of(c).ServiceID)
 	if err != nil {
 		return err
 	}
@@ -39,7 +39,7 @@ func (p *portal) changePlanForm(c echo.Context) error {
 func (p *portal) changePlan(c echo.Context) error {
 	plan, err := p.chosenPlan(c, application.Of(c).ServiceID)
 	if err == nil {
-		_, err = p.Registry.ChangePlan(c.Request().Context(), application.Of(c).ID, plan.ID)
+		_, err = p.Applications.ChangePlan(c.Request().Context(), application.Of(c).ID, plan.ID)
 	}
 	if err != nil {
 		return page.Reject(c, err, p.changePlanForm)
@@ -49,7 +49,7 @@ func (p *portal) changePlan(c echo.Context) error {
 
 func (p *portal) moveApplication(event model.Event) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		app, err := p.Registry.MoveApplication(c.Request().Context(), application.Of(c).ID, event)
+		app, err := p.Applications.Move(c.Request().Context(), application.Of(c).ID, event)
 		return reportMove(c, err, application.URL(c), app.Title(), string(app.State))
 	}
 }

@@ -6,16 +6,16 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestAnApplicationFromCreationToDeletion(t *testing.T) {
 	g, service, v := atService(t)
-	vetted := harness.Must(g.Registry().CreatePlan(t.Context(), service.ID, "", model.PlanSettings{Name: "Vetted", ApprovalRequired: true}))(t)
+	vetted := harness.Must(g.Core().Plans.Create(t.Context(), service.ID, "", model.PlanSettings{Name: "Vetted", ApprovalRequired: true}))(t)
 	other := g.NewService(harness.ServiceSpec{Name: "Other"})
-	taken := service.NewApplication(registry.NewApplication{}).Key
+	taken := service.NewApplication(consumers.NewApplication{}).Key
 	v.Follow("Applications").Follow("New application").Follow(service.Account.OrgName)
 	v.Press("Create application", "name", "Till", "plan_id", other.Plan.ID.String()).Gets(rejected, "Plan must be one of the service's plans.")
 	v.Press("Create application", "user_key", taken).Gets(rejected, "User key has already been taken.")
@@ -44,7 +44,7 @@ func TestAnApplicationFromCreationToDeletion(t *testing.T) {
 func TestAppKeysAndFiltersStopAtFive(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	service := g.NewService(harness.ServiceSpec{Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }})
-	app := service.NewApplication(registry.NewApplication{})
+	app := service.NewApplication(consumers.NewApplication{})
 	url := "/applications/" + app.ID.String()
 	v := g.SignedInAdmin().Open(url).Sees(app.AppID, "Filters have no effect").Lacks(app.Key, "Regenerate")
 	v.Open(url+"/keys/"+app.Keys[0].ID.String()+"/delete").Press("Delete key").Gets(rejected, "The last key can't be deleted")
@@ -65,8 +65,8 @@ func TestAppKeysAndFiltersStopAtFive(t *testing.T) {
 
 func TestASearchNeverRepeatsAKey(t *testing.T) {
 	_, service, v := atService(t)
-	long := service.NewApplication(registry.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Warehouse-scanner"}})
-	short := service.NewApplication(registry.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Till"}, UserKey: "s3cr3t"})
+	long := service.NewApplication(consumers.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Warehouse-scanner"}})
+	short := service.NewApplication(consumers.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Till"}, UserKey: "s3cr3t"})
 	v.Follow("Applications")
 	for key, want := range map[string]string{long.Key: long.Name, short.Key: short.Name, long.Key[:31]: "No application matches"} {
 		v.Press("Search", "q", " "+key+" ").Sees(want).Lacks(key)
@@ -84,10 +84,10 @@ func TestASearchNeverRepeatsAKey(t *testing.T) {
 func TestApplicationsAreFilteredAndPaged(t *testing.T) {
 	g, service, v := atService(t)
 	for range 26 {
-		service.NewApplication(registry.NewApplication{})
+		service.NewApplication(consumers.NewApplication{})
 	}
 	other := g.NewService(harness.ServiceSpec{Name: "Other"})
-	other.NewApplication(registry.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Stranger"}})
+	other.NewApplication(consumers.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Stranger"}})
 	v.Follow("Applications").Press("Search", "q", "customer", "state", "live").Follow("Next").Sees("Page 2 of 2 · 26 in all")
 	v.Press("Search", "state", "pending").Sees("No application matches")
 	v.Open("/applications?plan_id=" + other.Plan.ID.String()).Sees("Stranger").Lacks(service.Account.OrgName)

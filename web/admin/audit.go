@@ -5,8 +5,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/change"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -16,11 +16,11 @@ func (p *portal) showAuditLog(c echo.Context) (err error) {
 	if list.Kind != "" {
 		list.SubjectID = page.QueryID(c, "id")
 	}
-	filter := registry.AuditFilter{Search: list.Query, Channel: list.Channel, SubjectKind: list.Kind, SubjectID: list.SubjectID, Paging: page.Paging(c)}
+	filter := change.AuditFilter{Search: list.Query, Channel: list.Channel, SubjectKind: list.Kind, SubjectID: list.SubjectID, Paging: page.Paging(c)}
 	if days, err := strconv.Atoi(c.QueryParam("days")); err == nil && days > 0 && days <= model.AuditDays {
 		list.Days, filter.Since = strconv.Itoa(days), p.Now().AddDate(0, 0, -days)
 	}
-	if list.Page, err = p.Registry.AuditLog(c.Request().Context(), filter); err != nil {
+	if list.Page, err = p.AuditLog.List(c.Request().Context(), filter); err != nil {
 		return err
 	}
 	return page.Render(c, views.AuditLog(list))

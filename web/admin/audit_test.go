@@ -33,7 +33,7 @@ func TestAuditLogTellsWhoChangedOrRevealedWhat(t *testing.T) {
 
 	g.Clock.Advance((model.AuditDays + 1) * 24 * time.Hour)
 	g.NewAccount("Recent", "")
-	if err := g.Registry().PruneAuditLog(t.Context()); err != nil {
+	if err := g.Core().AuditLog.Prune(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	g.SignedInAdmin().Open("/audit").Sees("Recent").Lacks("Revealed", "Orders")

@@ -16,7 +16,7 @@ import (
 const syncQueued = "Queued for the provider."
 
 func (p *portal) retrySync(c echo.Context) error {
-	if err := p.Registry.RetrySync(c.Request().Context(), application.Of(c).ID); err != nil {
+	if err := p.Syncs.Retry(c.Request().Context(), application.Of(c).ID); err != nil {
 		return err
 	}
 	return page.Done(c, application.URL(c), syncQueued)
@@ -25,7 +25,7 @@ func (p *portal) retrySync(c echo.Context) error {
 // issuerPage shows the issuer in the address with the given view, if it is one of the service's.
 func (p *portal) issuerPage(view func(model.Service, string, ui.FormState) templ.Component) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		issuers, err := p.Registry.SyncIssuers(c.Request().Context(), serviceOf(c).ID)
+		issuers, err := p.Syncs.Issuers(c.Request().Context(), serviceOf(c).ID)
 		if err != nil {
 			return err
 		}
@@ -37,22 +37,22 @@ func (p *portal) issuerPage(view func(model.Service, string, ui.FormState) templ
 }
 
 func (p *portal) pauseSync(c echo.Context) error {
-	err := p.Registry.PauseSync(c.Request().Context(), serviceOf(c).ID, c.QueryParam("issuer"), true)
+	err := p.Syncs.Pause(c.Request().Context(), serviceOf(c).ID, c.QueryParam("issuer"), true)
 	return reportSync(c, err, serviceOf(c).ID, "Sync is paused.")
 }
 
 func (p *portal) resumeSync(c echo.Context) error {
-	err := p.Registry.PauseSync(c.Request().Context(), serviceOf(c).ID, c.QueryParam("issuer"), false)
+	err := p.Syncs.Pause(c.Request().Context(), serviceOf(c).ID, c.QueryParam("issuer"), false)
 	return reportSync(c, err, serviceOf(c).ID, "Sync is on. The changes that waited are on their way.")
 }
 
 func (p *portal) adoptClients(c echo.Context) error {
-	err := p.Registry.AdoptClients(c.Request().Context(), serviceOf(c).ID, c.QueryParam("issuer"))
+	err := p.Syncs.AdoptClients(c.Request().Context(), serviceOf(c).ID, c.QueryParam("issuer"))
 	return reportSync(c, err, serviceOf(c).ID, "The clients are taken over as they are synced.")
 }
 
 func (p *portal) listFailedSyncs(c echo.Context) error {
-	list, err := p.Registry.FailedSyncs(c.Request().Context(), 0, page.Paging(c))
+	list, err := p.Syncs.Failed(c.Request().Context(), 0, page.Paging(c))
 	if err != nil {
 		return err
 	}
@@ -61,11 +61,11 @@ func (p *portal) listFailedSyncs(c echo.Context) error {
 
 func (p *portal) retryFailedSyncs(c echo.Context) error {
 	serviceID := page.QueryID(c, "service_id")
-	return reportSync(c, p.Registry.RetryFailedSyncs(c.Request().Context(), serviceID), serviceID, syncQueued)
+	return reportSync(c, p.Syncs.RetryAllFailed(c.Request().Context(), serviceID), serviceID, syncQueued)
 }
 
 func (p *portal) retryFailedSync(c echo.Context) error {
-	return reportSync(c, p.Registry.RetryFailedSync(c.Request().Context(), page.ID(c, "sync")), page.QueryID(c, "service_id"), syncQueued)
+	return reportSync(c, p.Syncs.RetryFailed(c.Request().Context(), page.ID(c, "sync")), page.QueryID(c, "service_id"), syncQueued)
 }
 
 func abandonSyncForm(c echo.Context) error {
@@ -73,7 +73,7 @@ func abandonSyncForm(c echo.Context) error {
 }
 
 func (p *portal) abandonSync(c echo.Context) error {
-	return reportSync(c, p.Registry.AbandonSync(c.Request().Context(), page.ID(c, "sync")), page.QueryID(c, "service_id"), "Removal given up.")
+	return reportSync(c, p.Syncs.Abandon(c.Request().Context(), page.ID(c, "sync")), page.QueryID(c, "service_id"), "Removal given up.")
 }
 
 func reportSync(c echo.Context, err error, serviceID model.ID, message string) error {

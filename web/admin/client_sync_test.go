@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // await reloads a page until it shows the text.
@@ -22,7 +22,7 @@ func await(v *harness.Visitor, address, text string) *harness.Visitor {
 
 func TestSyncCanBeWatchedPausedAndRetried(t *testing.T) {
 	_, service, v := startWithOIDCService(t)
-	service.NewApplication(registry.NewApplication{AppID: "shop"})
+	service.NewApplication(consumers.NewApplication{AppID: "shop"})
 	v.Open("/applications/1").Sees("Client sync Off")
 
 	dead := harness.DeadAddress(t) + "/realms/acme"
@@ -46,9 +46,9 @@ func TestADeletedServicesFailedRemovalCanBeGivenUp(t *testing.T) {
 	adapter := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { w.WriteHeader(statuses[r.Method]) }))
 	t.Cleanup(adapter.Close)
 	service.Configure(func(in *model.Integration) { in.OIDC.Issuer, in.OIDC.IssuerType = adapter.URL, model.IssuerREST })
-	service.NewApplication(registry.NewApplication{AppID: "shop"})
+	service.NewApplication(consumers.NewApplication{AppID: "shop"})
 	await(v, "/applications/1", "Client sync Synced")
-	if err := g.Registry().DeleteService(t.Context(), service.ID); err != nil {
+	if err := g.Core().Services.Delete(t.Context(), service.ID); err != nil {
 		t.Fatal(err)
 	}
 	await(v, "/services", "could not be synced").Follow("See why").Sees("Removal of shop", "A deleted service", "409")

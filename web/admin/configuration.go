@@ -6,7 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -21,7 +21,7 @@ func (p *portal) showConfiguration(c echo.Context) error {
 
 func (p *portal) setPrivateURL(c echo.Context) error {
 	form := page.ReadForm(c)
-	rollout, err := p.Registry.SaveAndDeploy(c.Request().Context(), serviceOf(c).ID, func(in *model.Integration) error {
+	rollout, err := p.Integrations.SaveAndDeploy(c.Request().Context(), serviceOf(c).ID, func(in *model.Integration) error {
 		if form.Bool("echo") {
 			in.PrivateURL = model.EchoAPI
 			return nil
@@ -53,19 +53,19 @@ func (p *portal) mendConfigurationForm(c echo.Context) error {
 }
 
 func (p *portal) updateConfiguration(c echo.Context) error {
-	form, issuer, save := page.ReadForm(c), p.readIssuerForm(c), p.Registry.SaveDraftFrom
+	form, issuer, save := page.ReadForm(c), p.readIssuerForm(c), p.Integrations.SaveDraftFrom
 	if form.Bool("test") {
 		return p.testTypedIssuer(c, issuer)
 	}
 	if form.Bool("deploy") {
-		save = p.Registry.SaveAndDeployFrom
+		save = p.Integrations.SaveAndDeployFrom
 		form.Required("api_backend")
 	}
 	rollout, err := save(c.Request().Context(), serviceOf(c).ID, sentRevision(c), func(in *model.Integration) error {
 		var invalid model.Invalid
 		return errors.Join(invalid.Merge(issuer.apply(&in.OIDC)), invalid.Merge(readIntegration(form, in)), invalid.Err())
 	})
-	if errors.Is(err, registry.ErrDraftChanged) {
+	if errors.Is(err, services.ErrDraftChanged) {
 		return page.Reject(c, err, p.configurationForm)
 	}
 	if err != nil {
@@ -106,7 +106,7 @@ func readIntegration(form *page.Form, in *model.Integration) error {
 }
 
 func (p *portal) revealSecretToken(c echo.Context) error {
-	token, err := p.Registry.RevealSecretToken(c.Request().Context(), serviceOf(c).ID)
+	token, err := p.Integrations.RevealSecretToken(c.Request().Context(), serviceOf(c).ID)
 	if err != nil {
 		return err
 	}

@@ -4,8 +4,8 @@ import (
 	"net/http"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/registry"
 )
 
 func TestANewServiceReachesStagingWithTheEchoAPI(t *testing.T) {
@@ -40,7 +40,7 @@ func TestAChangeGoesFromDraftToProductionAndBack(t *testing.T) {
 
 func TestMethodsAndMappingRules(t *testing.T) {
 	_, service, v := atService(t)
-	query := "?user_key=" + service.NewApplication(registry.NewApplication{}).Key
+	query := "?user_key=" + service.NewApplication(consumers.NewApplication{}).Key
 	v.Follow("Methods and metrics").Follow("New metric").Press("Create metric", "friendly_name", "Messages").Gets(rejected, "Unit can't be blank.")
 	v.Press("Create metric", "unit", "message").Follow("Edit Messages").Press("Save changes", "friendly_name", "Hits").Gets(rejected, "Name has already been taken.")
 	v.Press("Save changes", "friendly_name", "Mail").Follow("Delete Mail").Press("Delete metric").Sees("Deleted").Lacks("Mail")

@@ -6,14 +6,14 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
 )
 
 func (p *portal) deploy(c echo.Context) error {
-	rollout, err := p.Registry.Deploy(c.Request().Context(), serviceOf(c).ID)
+	rollout, err := p.Integrations.Deploy(c.Request().Context(), serviceOf(c).ID)
 	if err != nil {
 		return page.Failed(c, err, serviceAt(c).Configuration())
 	}
@@ -31,7 +31,7 @@ func (p *portal) promote(c echo.Context) error {
 	form := page.ReadForm(c)
 	version, err := int(form.Int("version")), form.Err()
 	if err == nil {
-		_, err = p.Registry.Promote(c.Request().Context(), serviceOf(c).ID, version)
+		_, err = p.Integrations.Promote(c.Request().Context(), serviceOf(c).ID, version)
 	}
 	if err != nil {
 		return page.Failed(c, err, serviceAt(c).Configuration())
@@ -41,7 +41,7 @@ func (p *portal) promote(c echo.Context) error {
 
 func (p *portal) listVersions(c echo.Context) error {
 	rollout, rolloutErr := p.serviceRollout(c)
-	versions, versionsErr := p.Registry.Deployments(c.Request().Context(), registry.DeploymentFilter{
+	versions, versionsErr := p.Integrations.Deployments(c.Request().Context(), services.DeploymentFilter{
 		ServiceID: serviceOf(c).ID, Environment: model.Staging, NewestFirst: true, Paging: page.Paging(c),
 	})
 	if err := errors.Join(rolloutErr, versionsErr); err != nil {
@@ -52,7 +52,7 @@ func (p *portal) listVersions(c echo.Context) error {
 
 func (p *portal) showVersion(c echo.Context) error {
 	rollout, rolloutErr := p.serviceRollout(c)
-	version, versionErr := p.Registry.Deployment(c.Request().Context(), serviceOf(c).ID, model.Staging, int(page.ID(c, "version")))
+	version, versionErr := p.Integrations.Deployment(c.Request().Context(), serviceOf(c).ID, model.Staging, int(page.ID(c, "version")))
 	if err := errors.Join(rolloutErr, versionErr); err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (p *portal) showVersion(c echo.Context) error {
 
 func (p *portal) restoreVersion(c echo.Context) error {
 	version := int(page.ID(c, "version"))
-	rollout, err := p.Registry.Restore(c.Request().Context(), serviceOf(c).ID, version)
+	rollout, err := p.Integrations.Restore(c.Request().Context(), serviceOf(c).ID, version)
 	if err != nil {
 		return page.Failed(c, err, serviceAt(c).Version(version))
 	}

@@ -6,8 +6,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	"gatehouse/internal/usage"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
@@ -28,11 +29,11 @@ func (p *portal) showDashboard(c echo.Context) error {
 	}
 	var errs [7]error
 	d.Traffic, errs[0] = p.Usage.Overall(ctx, usage.SpanUpTo(p.Now(), model.Hour, dashboardHours))
-	d.Services, errs[1] = p.Registry.Services(ctx, registry.ServiceFilter{Paging: model.Paging{Number: 1, Size: 1}})
-	d.PendingAccounts, errs[2] = p.Registry.Accounts(ctx, registry.AccountFilter{State: model.AccountPending, Paging: few})
-	d.PendingApplications, errs[3] = p.Registry.Applications(ctx, registry.ApplicationFilter{State: model.ApplicationPending, Paging: few})
-	d.FailedSyncs, errs[4] = p.Registry.CountFailedSyncs(ctx)
-	d.Ranked, errs[5] = p.Registry.ApplicationsByID(ctx, d.Ranking.ApplicationIDs())
+	d.Services, errs[1] = p.Services.List(ctx, services.Filter{Paging: model.Paging{Number: 1, Size: 1}})
+	d.PendingAccounts, errs[2] = p.Accounts.List(ctx, consumers.AccountFilter{State: model.AccountPending, Paging: few})
+	d.PendingApplications, errs[3] = p.Applications.List(ctx, consumers.ApplicationFilter{State: model.ApplicationPending, Paging: few})
+	d.FailedSyncs, errs[4] = p.Syncs.CountFailed(ctx)
+	d.Ranked, errs[5] = p.Applications.FindByIDs(ctx, d.Ranking.ApplicationIDs())
 	d.MetricNames, errs[6] = p.nearLimitMetrics(ctx, d)
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
@@ -47,7 +48,7 @@ func (p *portal) nearLimitMetrics(ctx context.Context, d views.DashboardData) (m
 		if !exists || names[entry.Limit.MetricID] != "" {
 			continue
 		}
-		metrics, err := p.Registry.Metrics(ctx, app.ServiceID)
+		metrics, err := p.Metrics.List(ctx, app.ServiceID)
 		if err != nil {
 			return nil, err
 		}

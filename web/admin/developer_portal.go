@@ -12,12 +12,12 @@ import (
 func (p *portal) developerPortalRoutes(g *page.Routes) {
 	g.PageWithForm(views.PortalURL, p.portalForm, p.updatePortal)
 	g.Form(views.LogoURL, p.logoForm, p.setLogo)
-	g.GET(views.LogoImageURL, page.Logo(p.Registry))
+	g.GET(views.LogoImageURL, page.Logo(p.Settings))
 	g.POST(views.RemoveLogoURL, p.removeLogo)
 }
 
 func (p *portal) portalForm(c echo.Context) error {
-	settings, err := p.Registry.Portal(c.Request().Context())
+	settings, err := p.Settings.Portal(c.Request().Context())
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func (p *portal) portalForm(c echo.Context) error {
 
 func (p *portal) savePortal(c echo.Context) error {
 	form := page.ReadForm(c)
-	return p.Registry.UpdatePortal(c.Request().Context(), func(s *model.PortalSettings) {
+	return p.Settings.UpdatePortal(c.Request().Context(), func(s *model.PortalSettings) {
 		s.Name, s.Accent, s.PublicURL = form.Text("name"), form.Text("accent"), form.Text("public_url")
 		s.SignUp = model.SignUpMode(form.Text("sign_up"))
 		s.SMTP = model.SMTP{
@@ -44,14 +44,14 @@ func (p *portal) updatePortal(c echo.Context) error {
 		return page.Done(c, views.PortalURL, "Saved. The developer portal has these settings now.")
 	}
 	to := signin.User(c).Email
-	if err := p.Registry.SendTestMail(c.Request().Context(), to); err != nil {
+	if err := p.Settings.SendTestMail(c.Request().Context(), to); err != nil {
 		return page.Failed(c, err, views.PortalURL)
 	}
 	return page.Done(c, views.PortalURL, "Saved. The mail server has accepted a test mail to %s.", to)
 }
 
 func (p *portal) logoForm(c echo.Context) error {
-	settings, err := p.Registry.Portal(c.Request().Context())
+	settings, err := p.Settings.Portal(c.Request().Context())
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (p *portal) logoForm(c echo.Context) error {
 func (p *portal) setLogo(c echo.Context) error {
 	data, err := page.Upload(c, "logo")
 	if err == nil {
-		err = p.Registry.SetLogo(c.Request().Context(), data)
+		err = p.Settings.SetLogo(c.Request().Context(), data)
 	}
 	if err != nil {
 		return page.Reject(c, err, p.logoForm)
@@ -70,7 +70,7 @@ func (p *portal) setLogo(c echo.Context) error {
 }
 
 func (p *portal) removeLogo(c echo.Context) error {
-	if err := p.Registry.RemoveLogo(c.Request().Context()); err != nil {
+	if err := p.Settings.RemoveLogo(c.Request().Context()); err != nil {
 		return err
 	}
 	return page.Done(c, views.PortalURL, "Logo removed.")
@@ -79,15 +79,15 @@ func (p *portal) removeLogo(c echo.Context) error {
 // makePasswordLink shows a link once, for the admin to pass on to a developer.
 func (p *portal) makePasswordLink(c echo.Context) error {
 	ctx := c.Request().Context()
-	user, err := p.Registry.User(ctx, accountOf(c).ID, page.ID(c, "user"))
+	user, err := p.Users.Find(ctx, accountOf(c).ID, page.ID(c, "user"))
 	if err != nil {
 		return err
 	}
-	settings, err := p.Registry.Portal(ctx)
+	settings, err := p.Settings.Portal(ctx)
 	if err != nil {
 		return err
 	}
-	token, err := p.Registry.NewPasswordLink(ctx, user.ID)
+	token, err := p.Users.NewPasswordLink(ctx, user.ID)
 	if err != nil {
 		return page.Failed(c, err, accountURL(c))
 	}

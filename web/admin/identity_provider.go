@@ -19,8 +19,8 @@ func (p *portal) showProvider(c echo.Context) error {
 		return page.Redirect(c, views.FailedSyncsURL)
 	}
 	rollout, rolloutErr := p.serviceRollout(c)
-	issuers, issuersErr := p.Registry.SyncIssuers(ctx, service.ID)
-	failed, failedErr := p.Registry.FailedSyncs(ctx, service.ID, page.Paging(c))
+	issuers, issuersErr := p.Syncs.Issuers(ctx, service.ID)
+	failed, failedErr := p.Syncs.Failed(ctx, service.ID, page.Paging(c))
 	if err := errors.Join(rolloutErr, issuersErr, failedErr); err != nil {
 		return err
 	}

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/writer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // firstRun stands for the source of an import that is run only once, when nothing is compared.
@@ -42,7 +42,7 @@ func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
 		service.Staging = &model.Deployment{Environment: model.Staging, Version: 1, Config: config}
 	}
 	g, notes := harness.Start(t, harness.WithAdmin), &model.ImportNotes{}
-	harness.Must(g.Registry().Import(t.Context(), model.Import{
+	harness.Must(g.Core().Importer.Write(t.Context(), model.Import{
 		Source: "admin.example.test", Services: []model.ImportedService{service},
 		Accounts: []model.ImportedAccount{{
 			Original: firstRun{},
@@ -52,7 +52,7 @@ func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
 		Applications: []model.ImportedApplication{{Original: firstRun{}, Application: model.Application{
 			ID: 1, ServiceID: 1, AccountID: 1, PlanID: 1, AppID: "till", State: model.ApplicationLive, ApplicationSettings: model.ApplicationSettings{Name: "Till"},
 		}}},
-	}, registry.ImportOptions{Notes: notes, Progress: func(string, int, int) {}}))(t)
+	}, writer.Options{Notes: notes, Progress: func(string, int, int) {}}))(t)
 	return g.SignedInAdmin()
 }
 

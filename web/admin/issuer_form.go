@@ -30,7 +30,7 @@ func (p *portal) readIssuerForm(c echo.Context) issuerForm {
 	clientID = cmp.Or(clientID, model.Trim(form.Text("oidc_client_id")))
 	form.secret = cmp.Or(secret, model.Trim(form.Text("oidc_client_secret")))
 	if form.secret == "" && clientID != "" {
-		form.secret = p.Registry.HeldSecret(holder, form.Text(views.HeldSecretField))
+		form.secret = p.Sealer.HeldSecret(holder, form.Text(views.HeldSecretField))
 	}
 	typed.Set(views.IssuerField, address)
 	typed.Set("oidc_public_issuer", public)
@@ -38,7 +38,7 @@ func (p *portal) readIssuerForm(c echo.Context) issuerForm {
 	typed.Del("oidc_client_secret")
 	typed.Del(views.HeldSecretField)
 	if form.secret != "" {
-		typed.Set(views.HeldSecretField, p.Registry.HoldSecret(holder, form.secret))
+		typed.Set(views.HeldSecretField, p.Sealer.HoldSecret(holder, form.secret))
 	}
 	return form
 }

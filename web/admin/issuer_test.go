@@ -5,10 +5,11 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const editURL = "/services/1/configuration/edit"
@@ -28,7 +29,7 @@ func TestTheIssuersSecretIsNeitherShownNorLost(t *testing.T) {
 	address := issuer.Start(t, g.Clock.Now).URL
 	saved := func(clientID, secret string) {
 		t.Helper()
-		got := harness.Must(g.Registry().Rollout(t.Context(), service.ID))(t).Draft.OIDC
+		got := harness.Must(g.Core().Integrations.Rollout(t.Context(), service.ID))(t).Draft.OIDC
 		if got.Issuer != address || got.ClientID != clientID || got.ClientSecret != secret {
 			t.Fatalf("saved %+v, want %q and %q", got, clientID, secret)
 		}
@@ -59,7 +60,7 @@ func TestAConnectionTestNamesTheCauseAndSavesNothing(t *testing.T) {
 	v.Open(editURL).Press("Test connection").Gets(http.StatusUnprocessableEntity, "Issuer can't be blank")
 	v.Press("Test connection", "oidc_issuer_endpoint", private.URL, "oidc_audience", "orders").Sees("Discovery Failed", "give its private CA", "Not tested")
 	v.Press("Test connection", "oidc_ca_certificate", private.CA).Sees("Discovery Passed", "Keys Passed")
-	if draft := harness.Must(g.Registry().Rollout(t.Context(), service.ID))(t).Draft; draft.OIDC.Issuer != "" || v.Value("oidc_audience") != "orders" {
+	if draft := harness.Must(g.Core().Integrations.Rollout(t.Context(), service.ID))(t).Draft; draft.OIDC.Issuer != "" || v.Value("oidc_audience") != "orders" {
 		t.Fatalf("saved %+v, and the form has the audience %q", draft.OIDC, v.Value("oidc_audience"))
 	}
 	v.Press("Save draft").Follow("Identity provider").Sees(private.URL, "orders")
@@ -74,11 +75,11 @@ func TestFlowsDecideWhetherThereIsATokenLine(t *testing.T) {
 	internal.Rename(public)
 	service.Configure(func(in *model.Integration) { in.OIDC.Issuer, in.OIDC.PublicIssuer = internal.URL, public })
 	account := g.NewAccount("Example Shop", harness.AdminPassword)
-	app := service.NewApplication(registry.NewApplication{AccountID: account.ID, AppID: "shop"})
+	app := service.NewApplication(consumers.NewApplication{AccountID: account.ID, AppID: "shop"})
 	v.Open("/applications/1").Sees("Flows Authorization code", "nobody can sign in").Lacks("token curl line")
 	v.Follow("Settings").Press("Save settings", "service_accounts_enabled", "true", "standard_flow_enabled", "").Sees("Settings saved")
 
-	user := harness.Must(g.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
+	user := harness.Must(g.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
 	developer := harness.Visit(t, g.PortalURL()+"/sign-in").Press("Sign in", "login", user.Username, "password", harness.AdminPassword)
 	for _, visitor := range []*harness.Visitor{v, developer} {
 		visitor.Open("/applications/1").Sees("Client ID shop", "Flows Client credentials", public+"/auth", public+"/token").Lacks(app.Key, internal.URL)
@@ -89,6 +90,6 @@ func TestFlowsDecideWhetherThereIsATokenLine(t *testing.T) {
 func TestAnApplicationsPageOutlivesItsProvider(t *testing.T) {
 	_, service, v := startWithOIDCService(t)
 	service.Configure(func(in *model.Integration) { in.OIDC.Issuer = harness.DeadAddress(t) })
-	service.NewApplication(registry.NewApplication{})
+	service.NewApplication(consumers.NewApplication{})
 	v.Open("/applications/1").Sees("cannot be reached just now", "Client secret")
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func (p *portal) listRules(c echo.Context) error {
-	rules, rulesErr := p.Registry.MappingRules(c.Request().Context(), serviceOf(c).ID)
+	rules, rulesErr := p.Rules.List(c.Request().Context(), serviceOf(c).ID)
 	metrics, metricsErr := p.serviceMetrics(c)
 	rollout, rolloutErr := p.serviceRollout(c)
 	if err := errors.Join(rulesErr, metricsErr, rolloutErr); err != nil {
@@ -45,7 +45,7 @@ func (p *portal) newRuleForm(c echo.Context) error {
 func (p *portal) createRule(c echo.Context) error {
 	settings, err := readRule(c)
 	if err == nil {
-		_, err = p.Registry.CreateMappingRule(c.Request().Context(), serviceOf(c).ID, settings)
+		_, err = p.Rules.Create(c.Request().Context(), serviceOf(c).ID, settings)
 	}
 	if err != nil {
 		return page.Reject(c, err, p.newRuleForm)
@@ -54,7 +54,7 @@ func (p *portal) createRule(c echo.Context) error {
 }
 
 func (p *portal) ruleInPath(c echo.Context) (model.MappingRule, error) {
-	return p.Registry.MappingRule(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"))
+	return p.Rules.Find(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"))
 }
 
 func (p *portal) editRuleForm(c echo.Context) error {
@@ -68,7 +68,7 @@ func (p *portal) editRuleForm(c echo.Context) error {
 func (p *portal) updateRule(c echo.Context) error {
 	settings, err := readRule(c)
 	if err == nil {
-		_, err = p.Registry.UpdateMappingRule(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"), func(s *model.RuleSettings) {
+		_, err = p.Rules.Update(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"), func(s *model.RuleSettings) {
 			settings.Position = s.Position
 			*s = settings
 		})
@@ -83,7 +83,7 @@ func (p *portal) moveRule(c echo.Context) error {
 	form := page.ReadForm(c)
 	position, err := int(form.Int("position")), form.Err()
 	if err == nil {
-		_, err = p.Registry.UpdateMappingRule(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"),
+		_, err = p.Rules.Update(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"),
 			func(s *model.RuleSettings) { s.Position = position })
 	}
 	if err != nil {
@@ -101,7 +101,7 @@ func (p *portal) deleteRuleForm(c echo.Context) error {
 }
 
 func (p *portal) deleteRule(c echo.Context) error {
-	if err := p.Registry.DeleteMappingRule(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule")); err != nil {
+	if err := p.Rules.Delete(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule")); err != nil {
 		return page.Reject(c, err, p.deleteRuleForm)
 	}
 	return page.Done(c, serviceAt(c).Rules(), "Rule deleted from the draft.")

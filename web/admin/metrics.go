@@ -6,7 +6,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -33,8 +33,8 @@ func newMetricForm(method bool) echo.HandlerFunc {
 func (p *portal) createMetric(method bool) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		form := page.ReadForm(c)
-		metric, err := p.Registry.CreateMetric(c.Request().Context(), serviceOf(c).ID,
-			registry.NewMetric{SystemName: form.Text("system_name"), Method: method, MetricSettings: readMetric(form)})
+		metric, err := p.Metrics.Create(c.Request().Context(), serviceOf(c).ID,
+			services.NewMetric{SystemName: form.Text("system_name"), Method: method, MetricSettings: readMetric(form)})
 		if err != nil {
 			return page.Reject(c, err, newMetricForm(method))
 		}
@@ -43,7 +43,7 @@ func (p *portal) createMetric(method bool) echo.HandlerFunc {
 }
 
 func (p *portal) metricInPath(c echo.Context) (model.Metric, error) {
-	return p.Registry.Metric(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric"))
+	return p.Metrics.Find(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric"))
 }
 
 func (p *portal) editMetricForm(c echo.Context) error {
@@ -55,7 +55,7 @@ func (p *portal) editMetricForm(c echo.Context) error {
 }
 
 func (p *portal) updateMetric(c echo.Context) error {
-	metric, err := p.Registry.UpdateMetric(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric"),
+	metric, err := p.Metrics.Update(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric"),
 		func(s *model.MetricSettings) { *s = readMetric(page.ReadForm(c)) })
 	if err != nil {
 		return page.Reject(c, err, p.editMetricForm)
@@ -73,7 +73,7 @@ func (p *portal) deleteMetricForm(c echo.Context) error {
 }
 
 func (p *portal) deleteMetric(c echo.Context) error {
-	if err := p.Registry.DeleteMetric(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric")); err != nil {
+	if err := p.Metrics.Delete(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric")); err != nil {
 		return page.Reject(c, err, p.deleteMetricForm)
 	}
 	return page.Done(c, serviceAt(c).Metrics(), "Deleted, with its limits and mapping rules.")

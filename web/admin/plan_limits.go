@@ -21,7 +21,7 @@ func (p *portal) createLimit(c echo.Context) error {
 	form := page.ReadForm(c)
 	settings, err := readLimit(form)
 	if err == nil {
-		_, err = p.Registry.CreateLimit(c.Request().Context(), planOf(c).ID, form.ID("metric_id"), settings)
+		_, err = p.Limits.Create(c.Request().Context(), planOf(c).ID, form.ID("metric_id"), settings)
 	}
 	if err != nil {
 		return page.Reject(c, err, p.showPlan)
@@ -32,7 +32,7 @@ func (p *portal) createLimit(c echo.Context) error {
 // limitPage shows the limit in the path with the given view.
 func (p *portal) limitPage(view func(model.Service, model.Plan, model.Limit, []model.Metric, ui.FormState) templ.Component) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		limit, limitErr := p.Registry.Limit(c.Request().Context(), planOf(c).ID, page.ID(c, "limit"))
+		limit, limitErr := p.Limits.Find(c.Request().Context(), planOf(c).ID, page.ID(c, "limit"))
 		metrics, metricsErr := p.serviceMetrics(c)
 		if err := errors.Join(limitErr, metricsErr); err != nil {
 			return err
@@ -44,7 +44,7 @@ func (p *portal) limitPage(view func(model.Service, model.Plan, model.Limit, []m
 func (p *portal) updateLimit(c echo.Context) error {
 	settings, err := readLimit(page.ReadForm(c))
 	if err == nil {
-		_, err = p.Registry.UpdateLimit(c.Request().Context(), planOf(c).ID, page.ID(c, "limit"), func(s *model.LimitSettings) { *s = settings })
+		_, err = p.Limits.Update(c.Request().Context(), planOf(c).ID, page.ID(c, "limit"), func(s *model.LimitSettings) { *s = settings })
 	}
 	if err != nil {
 		return page.Reject(c, err, p.limitPage(views.EditLimit))
@@ -53,7 +53,7 @@ func (p *portal) updateLimit(c echo.Context) error {
 }
 
 func (p *portal) deleteLimit(c echo.Context) error {
-	if err := p.Registry.DeleteLimit(c.Request().Context(), planOf(c).ID, page.ID(c, "limit")); err != nil {
+	if err := p.Limits.Delete(c.Request().Context(), planOf(c).ID, page.ID(c, "limit")); err != nil {
 		return page.Reject(c, err, p.limitPage(views.DeleteLimit))
 	}
 	return page.Done(c, planURL(c), "Limit deleted.")

@@ -7,8 +7,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -18,7 +19,7 @@ const planKey = "admin.plan"
 // loadPlan finds the plan in the path for every page under it.
 func (p *portal) loadPlan(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		plan, err := p.Registry.ServicePlan(c.Request().Context(), serviceOf(c).ID, page.ID(c, "plan"))
+		plan, err := p.Plans.FindOfService(c.Request().Context(), serviceOf(c).ID, page.ID(c, "plan"))
 		if err != nil {
 			return err
 		}
@@ -33,8 +34,8 @@ func planURL(c echo.Context) string { return serviceAt(c).Plan(planOf(c).ID) }
 
 func (p *portal) planRow(c echo.Context, plan model.Plan) (views.PlanRow, error) {
 	ctx := c.Request().Context()
-	limits, limitsErr := p.Registry.Limits(ctx, registry.LimitFilter{PlanID: plan.ID})
-	applications, applicationsErr := p.Registry.CountApplications(ctx, registry.ApplicationFilter{PlanID: plan.ID})
+	limits, limitsErr := p.Limits.List(ctx, services.LimitFilter{PlanID: plan.ID})
+	applications, applicationsErr := p.Applications.Count(ctx, consumers.ApplicationFilter{PlanID: plan.ID})
 	slices.SortFunc(limits.Items, func(a, b model.Limit) int {
 		return cmp.Or(cmp.Compare(a.MetricID, b.MetricID), cmp.Compare(a.Period, b.Period))
 	})
@@ -42,7 +43,7 @@ func (p *portal) planRow(c echo.Context, plan model.Plan) (views.PlanRow, error)
 }
 
 func (p *portal) listPlans(c echo.Context) error {
-	plans, plansErr := p.Registry.Plans(c.Request().Context(), serviceOf(c).ID)
+	plans, plansErr := p.Plans.List(c.Request().Context(), serviceOf(c).ID)
 	metrics, metricsErr := p.serviceMetrics(c)
 	err := errors.Join(plansErr, metricsErr)
 	if err != nil {
@@ -90,7 +91,7 @@ func (p *portal) createPlan(c echo.Context) error {
 	}
 	var settings model.PlanSettings
 	edit(&settings)
-	plan, err := p.Registry.CreatePlan(c.Request().Context(), serviceOf(c).ID, form.Text("system_name"), settings)
+	plan, err := p.Plans.Create(c.Request().Context(), serviceOf(c).ID, form.Text("system_name"), settings)
 	if err != nil {
 		return page.Reject(c, err, newPlanForm)
 	}
@@ -106,7 +107,7 @@ func (p *portal) updatePlan(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, editPlanForm)
 	}
-	plan, err := p.Registry.UpdatePlan(c.Request().Context(), serviceOf(c).ID, planOf(c).ID, edit)
+	plan, err := p.Plans.Update(c.Request().Context(), serviceOf(c).ID, planOf(c).ID, edit)
 	if err != nil {
 		return page.Reject(c, err, editPlanForm)
 	}
@@ -114,7 +115,7 @@ func (p *portal) updatePlan(c echo.Context) error {
 }
 
 func (p *portal) setDefaultPlan(c echo.Context) error {
-	plan, err := p.Registry.SetDefaultPlan(c.Request().Context(), serviceOf(c).ID, planOf(c).ID, page.ReadForm(c).Bool("default"))
+	plan, err := p.Plans.SetDefault(c.Request().Context(), serviceOf(c).ID, planOf(c).ID, page.ReadForm(c).Bool("default"))
 	if err != nil {
 		return page.Failed(c, err, planURL(c))
 	}
@@ -129,7 +130,7 @@ func deletePlanForm(c echo.Context) error {
 }
 
 func (p *portal) deletePlan(c echo.Context) error {
-	if err := p.Registry.DeletePlan(c.Request().Context(), serviceOf(c).ID, planOf(c).ID); err != nil {
+	if err := p.Plans.Delete(c.Request().Context(), serviceOf(c).ID, planOf(c).ID); err != nil {
 		return page.Reject(c, err, deletePlanForm)
 	}
 	return page.Done(c, serviceAt(c).Plans(), "Deleted %s.", planOf(c).Name)

@@ -7,7 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -34,14 +34,14 @@ func policyInPath(c echo.Context, chain model.Chain) (index int, err error) {
 
 // editPolicy also needs the page's revision, because two entries of one name may have changed places.
 func (p *portal) editPolicy(c echo.Context, done string, edit func(chain *model.Chain, index int) error) error {
-	_, err := p.Registry.SaveDraftFrom(c.Request().Context(), serviceOf(c).ID, sentRevision(c), func(in *model.Integration) error {
+	_, err := p.Integrations.SaveDraftFrom(c.Request().Context(), serviceOf(c).ID, sentRevision(c), func(in *model.Integration) error {
 		index, err := policyInPath(c, in.Policies)
 		if err != nil {
 			return err
 		}
 		return edit(&in.Policies, index)
 	})
-	if errors.Is(err, registry.ErrDraftChanged) {
+	if errors.Is(err, services.ErrDraftChanged) {
 		err = errChainChanged
 	}
 	if err != nil {

@@ -6,10 +6,11 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/change"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/gateway/policy/policyform"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -60,7 +61,7 @@ func (p *portal) addPolicy(c echo.Context) error {
 	if entry.Configuration, err = edit.Form.Configuration(); err != nil {
 		return rejectPolicyForm(c, err, edit)
 	}
-	_, err = p.Registry.SaveDraft(c.Request().Context(), serviceOf(c).ID, func(in *model.Integration) error {
+	_, err = p.Integrations.SaveDraft(c.Request().Context(), serviceOf(c).ID, func(in *model.Integration) error {
 		place := len(in.Policies)
 		if kind.BeforeAPIcast {
 			place = in.Policies.Index(model.PolicyAPIcast)
@@ -85,7 +86,7 @@ func (p *portal) editPolicyForm(c echo.Context) error {
 		return page.Failed(c, err, serviceAt(c).Policies())
 	}
 	form := policyform.Open(kind, rollout.Draft.Policies[index].Configuration)
-	if registry.Permit(c.Request().Context()) != nil {
+	if change.Permit(c.Request().Context()) != nil {
 		form.Withhold()
 	}
 	return showPolicyForm(c, views.PolicyEdit{Form: form, Position: index + 1, Revision: rollout.Revision, Doubts: policy.Review(rollout.Draft.Policies[index])})
@@ -108,9 +109,9 @@ func (p *portal) updatePolicy(c echo.Context) error {
 	if changedRows(c, edit.Form) {
 		return showPolicyForm(c, edit)
 	}
-	_, err = p.Registry.SaveDraftFrom(c.Request().Context(), serviceOf(c).ID, edit.Revision, func(in *model.Integration) error {
+	_, err = p.Integrations.SaveDraftFrom(c.Request().Context(), serviceOf(c).ID, edit.Revision, func(in *model.Integration) error {
 		if edit.Revision != rollout.Revision {
-			return registry.ErrDraftChanged
+			return services.ErrDraftChanged
 		}
 		configuration, err := edit.Form.Configuration()
 		if err == nil {
@@ -118,7 +119,7 @@ func (p *portal) updatePolicy(c echo.Context) error {
 		}
 		return err
 	})
-	if errors.Is(err, registry.ErrDraftChanged) {
+	if errors.Is(err, services.ErrDraftChanged) {
 		edit.Revision = rollout.Revision
 		edit.Form.Detach()
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	cards "gatehouse/views/application"
 	"gatehouse/web/application"
@@ -16,7 +16,7 @@ import (
 
 func (p *portal) refusalRoutes(g *page.Routes) {
 	g.Search(views.RefusalsURL, p.listRefusals)
-	g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Registry.Service)).Search("/try", p.tryRequest)
+	g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Services.Find)).Search("/try", p.tryRequest)
 }
 
 func (p *portal) listRefusals(c echo.Context) error {
@@ -30,7 +30,7 @@ func (p *portal) listRefusals(c echo.Context) error {
 		filter.Unattributed = c.QueryParam("application_id") == views.UnknownCallers
 	}
 	found, foundErr := p.Refusals.Find(ctx, filter)
-	services, servicesErr := p.Registry.Services(ctx, registry.ServiceFilter{ByName: true})
+	services, servicesErr := p.Services.List(ctx, services.Filter{ByName: true})
 	ids := []model.ID{filter.ApplicationID}
 	for _, call := range found.Items {
 		ids = append(ids, call.ApplicationID)
@@ -52,7 +52,7 @@ func (p *portal) existingApplications(c echo.Context, ids []model.ID) (applicati
 		if id == 0 {
 			continue
 		}
-		switch app, err := p.Registry.Application(c.Request().Context(), id); {
+		switch app, err := p.Applications.Find(c.Request().Context(), id); {
 		case err == nil:
 			applications = append(applications, app)
 		case !errors.Is(err, model.ErrNotFound):

@@ -6,9 +6,9 @@ import (
 	"net/url"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/web/page"
 )
 
@@ -17,7 +17,7 @@ func requestID(reply harness.Reply) string { return reply.Header.Get("X-Request-
 func TestRefusalsAreListedFilteredAndFoundByRequestID(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	service := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Day: 1}})
-	app := service.NewApplication(registry.NewApplication{})
+	app := service.NewApplication(consumers.NewApplication{})
 	v := g.SignedInAdmin().Follow("Refused calls").Sees("No refused calls")
 
 	host := requestID(g.CallGateway(harness.Request{Host: "nowhere.test", Target: "/"}))
@@ -44,7 +44,7 @@ func TestTryingARequestShowsEachStepAndLeavesNoTrace(t *testing.T) {
 	t.Cleanup(upstream.Close)
 	g := harness.Start(t, harness.WithAdmin)
 	service := g.NewService(harness.ServiceSpec{Upstream: upstream.URL, Limits: map[model.Period]int64{model.Day: 1}})
-	app := service.NewApplication(registry.NewApplication{})
+	app := service.NewApplication(consumers.NewApplication{})
 	v := g.SignedInAdmin().Open("/services/1").Follow("Try a request")
 
 	v.Press("Try request").Sees("Would be refused", "Credentials missing", "The caller gets 403")
@@ -54,7 +54,7 @@ func TestTryingARequestShowsEachStepAndLeavesNoTrace(t *testing.T) {
 	v.Press("Try request", "target", "/?user_key=wrong", "application_id", "").Sees("Mapping rules Passed", "Application Refused")
 	v.Press("Try request", "target", "/?user_key="+app.Key, "environment", "production").Sees("Would pass", "in production")
 
-	other := g.NewService(harness.ServiceSpec{Name: "Other"}).NewApplication(registry.NewApplication{})
+	other := g.NewService(harness.ServiceSpec{Name: "Other"}).NewApplication(consumers.NewApplication{})
 	for _, bad := range [][3]string{
 		{"method", "G T", "not an HTTP method"},
 		{"headers", "no colon", "must each be a line"},
@@ -69,7 +69,7 @@ func TestTryingARequestShowsEachStepAndLeavesNoTrace(t *testing.T) {
 
 func TestReadOnlyAdminsTryOnlyWhatTheyType(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
-	app := g.NewService(harness.ServiceSpec{}).NewApplication(registry.NewApplication{})
+	app := g.NewService(harness.ServiceSpec{}).NewApplication(consumers.NewApplication{})
 	v := inviteColleague(t, g, model.RoleReadOnly).Open("/services/1/try").Lacks("application_id", "disabled")
 	v.Press("Try request", "target", "/?user_key="+app.Key).Sees("Would pass")
 

@@ -8,7 +8,7 @@ import (
 )
 
 func (p *portal) listReportErrors(c echo.Context) error {
-	faults, err := p.Registry.ReportErrors(c.Request().Context(), serviceOf(c).ID, page.Paging(c))
+	faults, err := p.ReportErrors.List(c.Request().Context(), serviceOf(c).ID, page.Paging(c))
 	if err != nil {
 		return err
 	}
@@ -20,7 +20,7 @@ func clearReportErrorsForm(c echo.Context) error {
 }
 
 func (p *portal) clearReportErrors(c echo.Context) error {
-	if err := p.Registry.ClearReportErrors(c.Request().Context(), serviceOf(c).ID); err != nil {
+	if err := p.ReportErrors.Clear(c.Request().Context(), serviceOf(c).ID); err != nil {
 		return err
 	}
 	return page.Done(c, serviceAt(c).ReportErrors(), "Report errors cleared.")

@@ -15,7 +15,7 @@ func TestReportErrorsArePagedAndCleared(t *testing.T) {
 	for i := range faults {
 		faults[i] = model.ReportError{Code: "metric_invalid", Message: fmt.Sprintf("metric <m%d> is invalid", i)}
 	}
-	if err := g.Registry().AddReportErrors(t.Context(), service.ID, faults); err != nil {
+	if err := g.Core().ReportErrors.Add(t.Context(), service.ID, faults); err != nil {
 		t.Fatal(err)
 	}
 	v.Follow("Overview").Sees("26 reported transactions could not be counted").Follow("See the errors").Sees("<m25>").Lacks("<m0>")

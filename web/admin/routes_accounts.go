@@ -12,7 +12,7 @@ func (p *portal) accountRoutes(g *page.Routes) {
 	accounts.GET("", p.listAccounts)
 	accounts.Form("/new", newAccountForm, p.createAccount)
 
-	account := accounts.Group("/:account", accountInPath.Load(p.Registry.Account))
+	account := accounts.Group("/:account", accountInPath.Load(p.Accounts.Find))
 	account.GET("", page.OrIssued(p.showAccount, showPasswordLink))
 	account.Form("/edit", editAccountForm, p.updateAccount)
 	account.Form("/delete", p.deleteAccountForm, p.deleteAccount)
@@ -40,9 +40,9 @@ func (p *portal) applicationRoutes(g *page.Routes) {
 
 	pages := p.applications()
 	app := pages.Mount(g, p.showApplication)
-	pages.MountChosenKeys(app)
+	pages.MountChosenKeys(app, p.Keys)
 	pages.MountRefusals(app, views.RefusalsFrame)
-	pages.MountUsage(app, p.statistics())
+	pages.MountUsage(app)
 	app.Form("/plan", p.changePlanForm, p.changePlan)
 	app.Form("/suspend", pages.Show(views.SuspendApplication), p.moveApplication(model.Suspend))
 	app.POST("/accept", p.moveApplication(model.Accept))

@@ -6,7 +6,7 @@ import (
 )
 
 func (p *portal) clientSyncRoutes(g *page.Routes) {
-	provider := g.Group(views.ServicesURL+"/:service/identity-provider", serviceInPath.Load(p.Registry.Service))
+	provider := g.Group(views.ServicesURL+"/:service/identity-provider", serviceInPath.Load(p.Services.Find))
 	provider.PageWithForm("", p.showProvider, p.showProvider)
 	provider.Form("/pause", p.issuerPage(views.PauseSync), p.pauseSync)
 	provider.POST("/resume", p.resumeSync)

@@ -12,8 +12,9 @@ import (
 func (p *portal) insightRoutes(g *page.Routes) {
 	g.GET("/", p.showDashboard)
 	g.GET(views.AuditURL, p.showAuditLog)
-	p.statistics().Mount(g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Registry.Service)), func(c echo.Context) statistics.Subject {
-		return statistics.Subject{ServiceID: serviceOf(c).ID, Page: views.ServicePage(serviceOf(c), "Usage")}
+	reports := statistics.Pages{Catalogue: p.Shared.Catalogue, Now: p.Now}
+	reports.Mount(g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Services.Find)), func(c echo.Context) statistics.Subject {
+		return statistics.Subject{ServiceID: serviceOf(c).ID, Page: views.ServicePage(serviceOf(c), "Usage"), Summarize: p.Usage.OfService}
 	})
 
 	admins := g.Group(views.AdminsURL)
@@ -25,8 +26,4 @@ func (p *portal) insightRoutes(g *page.Routes) {
 	admin.Form("/suspend", p.adminPage(views.SuspendAdmin), p.moveAdmin(model.Suspend))
 	admin.POST("/unsuspend", p.moveAdmin(model.Unsuspend))
 	admin.Form("/delete", p.adminPage(views.DeleteAdmin), p.deleteAdmin)
-}
-
-func (p *portal) statistics() statistics.Pages {
-	return statistics.Pages{Registry: p.Registry, Usage: p.Usage, Now: p.Now}
 }

@@ -10,7 +10,7 @@ func (p *portal) serviceRoutes(g *page.Routes) {
 	services.GET("", p.listServices)
 	services.Form("/new", newServiceForm, p.createService)
 
-	service := services.Group("/:service", serviceInPath.Load(p.Registry.Service))
+	service := services.Group("/:service", serviceInPath.Load(p.Services.Find))
 	service.GET("", p.serviceOverview)
 	service.Form("/edit", editServiceForm, p.updateService)
 	service.Form("/delete", p.deleteServiceForm, p.deleteService)

@@ -20,7 +20,7 @@ import (
 func TestEveryRouteNeedsASessionAndEveryFormItsToken(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	e := echo.New()
-	admin.Mount(e, admin.Deps{Registry: g.Registry(), Log: slog.New(slog.DiscardHandler), IsTLS: func(*http.Request) bool { return false }})
+	admin.Mount(e, admin.Deps{Sessions: g.Core().Sessions, Staff: g.Core().Staff, Log: slog.New(slog.DiscardHandler), IsTLS: func(*http.Request) bool { return false }})
 	stranger := harness.Visit(t, g.AdminURL())
 	send := func(method, path string, v *harness.Visitor, token string) *httptest.ResponseRecorder {
 		r := httptest.NewRequest(method, path, strings.NewReader(url.Values{"csrf_token": {token}}.Encode()))

@@ -5,11 +5,10 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	cards "gatehouse/views/application"
-	"gatehouse/web/application"
 	"gatehouse/web/page"
 )
 
@@ -17,11 +16,11 @@ func (p *portal) serviceOverview(c echo.Context) error {
 	ctx, id := c.Request().Context(), serviceOf(c).ID
 	status, statusErr := p.serviceStatus(c)
 	applications, applicationsErr := p.serviceApplicationCount(c)
-	called, calledErr := p.Registry.HasApplications(ctx, registry.ApplicationFilter{ServiceID: id, Called: true})
-	plans, plansErr := p.Registry.Plans(ctx, id)
-	faults, faultsErr := p.Registry.ReportErrors(ctx, id, model.Paging{Size: 1})
-	failed, failedErr := p.Registry.FailedSyncs(ctx, id, model.Paging{Size: 1})
-	issuers, issuersErr := p.Registry.SyncIssuers(ctx, id)
+	called, calledErr := p.Applications.Any(ctx, consumers.ApplicationFilter{ServiceID: id, Called: true})
+	plans, plansErr := p.Plans.List(ctx, id)
+	faults, faultsErr := p.ReportErrors.List(ctx, id, model.Paging{Size: 1})
+	failed, failedErr := p.Syncs.Failed(ctx, id, model.Paging{Size: 1})
+	issuers, issuersErr := p.Syncs.Issuers(ctx, id)
 	if err := errors.Join(statusErr, applicationsErr, calledErr, plansErr, faultsErr, failedErr, issuersErr); err != nil {
 		return err
 	}
@@ -36,7 +35,7 @@ func (p *portal) serviceStatus(c echo.Context) (status views.ServiceStatus, err 
 	if status.Rollout, err = p.serviceRollout(c); err != nil {
 		return status, err
 	}
-	oldest, err := p.Registry.Applications(c.Request().Context(), registry.ApplicationFilter{
+	oldest, err := p.Applications.List(c.Request().Context(), consumers.ApplicationFilter{
 		ServiceID: status.Service.ID, State: model.ApplicationLive, Paging: model.Paging{Size: page.PerPage},
 	})
 	for _, app := range oldest.Items {
@@ -49,7 +48,7 @@ func (p *portal) serviceStatus(c echo.Context) (status views.ServiceStatus, err 
 }
 
 func (p *portal) revealServiceToken(c echo.Context) error {
-	token, err := p.Registry.RevealServiceToken(c.Request().Context(), serviceOf(c).ID)
+	token, err := p.Integrations.RevealServiceToken(c.Request().Context(), serviceOf(c).ID)
 	if err != nil {
 		return err
 	}
@@ -57,9 +56,9 @@ func (p *portal) revealServiceToken(c echo.Context) error {
 }
 
 func (p *portal) revealServiceCurl(c echo.Context) error {
-	app, err := p.Registry.FindApplication(c.Request().Context(), registry.ApplicationFilter{ID: page.ID(c, "application"), ServiceID: serviceOf(c).ID})
+	app, err := p.Applications.First(c.Request().Context(), consumers.ApplicationFilter{ID: page.ID(c, "application"), ServiceID: serviceOf(c).ID})
 	if err != nil {
 		return err
 	}
-	return application.RevealCurl(c, p.Registry, app, serviceAt(c).Configuration())
+	return p.applications().RevealCurl(c, app, serviceAt(c).Configuration())
 }

@@ -3,8 +3,8 @@ package admin
 import (
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -16,13 +16,13 @@ func serviceOf(c echo.Context) model.Service { return serviceInPath.In(c) }
 func serviceAt(c echo.Context) views.ServiceAt { return views.ServiceAt(serviceOf(c).ID) }
 
 func (p *portal) serviceRollout(c echo.Context) (model.Rollout, error) {
-	return p.Registry.Rollout(c.Request().Context(), serviceOf(c).ID)
+	return p.Integrations.Rollout(c.Request().Context(), serviceOf(c).ID)
 }
 
 func (p *portal) serviceMetrics(c echo.Context) ([]model.Metric, error) {
-	return p.Registry.Metrics(c.Request().Context(), serviceOf(c).ID)
+	return p.Metrics.List(c.Request().Context(), serviceOf(c).ID)
 }
 
 func (p *portal) serviceApplicationCount(c echo.Context) (int, error) {
-	return p.Registry.CountApplications(c.Request().Context(), registry.ApplicationFilter{ServiceID: serviceOf(c).ID})
+	return p.Applications.Count(c.Request().Context(), consumers.ApplicationFilter{ServiceID: serviceOf(c).ID})
 }

@@ -33,7 +33,7 @@ func (p *portal) updateServiceSettings(c echo.Context) error {
 	if service.KeepsKeys() && !wanted.KeepsKeys() && applications > 0 && !form.Bool(views.DiscardKeysField) {
 		return page.Render(c, views.DiscardKeys(service, applications, c.Request().PostForm))
 	}
-	_, err = p.Registry.UpdateService(c.Request().Context(), service.ID, func(s *model.ServiceSettings) { readServiceSettings(form, s) })
+	_, err = p.Services.Update(c.Request().Context(), service.ID, func(s *model.ServiceSettings) { readServiceSettings(form, s) })
 	if err != nil {
 		return page.Reject(c, err, p.serviceSettingsForm)
 	}

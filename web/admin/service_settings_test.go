@@ -4,12 +4,12 @@ import (
 	"net/http"
 	"testing"
 
-	"gatehouse/internal/registry"
+	"gatehouse/internal/consumers"
 )
 
 func TestDiscardingStoredKeysIsConfirmed(t *testing.T) {
 	g, service, v := atService(t)
-	app := service.NewApplication(registry.NewApplication{})
+	app := service.NewApplication(consumers.NewApplication{})
 	url := "/applications/" + app.ID.String()
 	v.Follow("Settings").Press("Save settings", "show_keys_once", "true", "buyers_manage_keys", "").Sees("The keys of 1 application go on working")
 	other := g.SignedInAdmin().Open(url).Press("Reveal user key").Sees(app.Key)

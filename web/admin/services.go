@@ -3,30 +3,31 @@ package admin
 import (
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
 
 func (p *portal) listServices(c echo.Context) error {
 	ctx, query := c.Request().Context(), c.QueryParam("q")
-	found, err := p.Registry.Services(ctx, registry.ServiceFilter{Search: query, ByName: true, Paging: page.Paging(c)})
+	found, err := p.Services.List(ctx, services.Filter{Search: query, ByName: true, Paging: page.Paging(c)})
 	if err != nil {
 		return err
 	}
 	list := model.Page[views.ServiceRow]{Paging: found.Paging, Total: found.Total}
 	for _, service := range found.Items {
 		row := views.ServiceRow{Service: service}
-		if row.Rollout, err = p.Registry.Rollout(ctx, service.ID); err != nil {
+		if row.Rollout, err = p.Integrations.Rollout(ctx, service.ID); err != nil {
 			return err
 		}
-		if row.Applications, err = p.Registry.CountApplications(ctx, registry.ApplicationFilter{ServiceID: service.ID}); err != nil {
+		if row.Applications, err = p.Applications.Count(ctx, consumers.ApplicationFilter{ServiceID: service.ID}); err != nil {
 			return err
 		}
 		list.Items = append(list.Items, row)
 	}
-	_, failedSyncs, err := p.Registry.SyncBacklog(ctx)
+	_, failedSyncs, err := p.Syncs.Backlog(ctx)
 	if err != nil {
 		return err
 	}
@@ -39,7 +40,7 @@ func (p *portal) createService(c echo.Context) error {
 	form, settings := page.ReadForm(c), model.DefaultServiceSettings()
 	settings.Name, settings.Description = form.Text("name"), form.Text("description")
 	readAuthMode(form, &settings)
-	service, err := p.Registry.CreateService(c.Request().Context(), form.Text("system_name"), settings)
+	service, err := p.Services.Create(c.Request().Context(), form.Text("system_name"), settings)
 	if err != nil {
 		return page.Reject(c, err, newServiceForm)
 	}
@@ -52,7 +53,7 @@ func editServiceForm(c echo.Context) error {
 
 func (p *portal) updateService(c echo.Context) error {
 	form := page.ReadForm(c)
-	service, err := p.Registry.UpdateService(c.Request().Context(), serviceOf(c).ID, func(s *model.ServiceSettings) {
+	service, err := p.Services.Update(c.Request().Context(), serviceOf(c).ID, func(s *model.ServiceSettings) {
 		s.Name, s.Description, s.SupportEmail = form.Text("name"), form.Text("description"), form.Text("support_email")
 	})
 	if err != nil {
@@ -70,7 +71,7 @@ func (p *portal) deleteServiceForm(c echo.Context) error {
 }
 
 func (p *portal) deleteService(c echo.Context) error {
-	if err := p.Registry.DeleteService(c.Request().Context(), serviceOf(c).ID); err != nil {
+	if err := p.Services.Delete(c.Request().Context(), serviceOf(c).ID); err != nil {
 		return page.Reject(c, err, p.deleteServiceForm)
 	}
 	return page.Done(c, views.ServicesURL, "Deleted %s.", serviceOf(c).Name)

@@ -4,9 +4,9 @@ import (
 	"net/http"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // atService signs in and opens the overview of a service that is in production.
@@ -45,7 +45,7 @@ func TestServicesArePaged(t *testing.T) {
 	for letter := 'A'; letter <= 'Z'; letter++ {
 		settings := model.DefaultServiceSettings()
 		settings.Name = "Team " + string(letter)
-		harness.Must(g.Registry().CreateService(t.Context(), "", settings))(t)
+		harness.Must(g.Core().Services.Create(t.Context(), "", settings))(t)
 	}
 	v := g.SignedInAdmin().Press("Search", "q", "team").Sees("Team Y", "Page 1 of 2").Lacks("Team Z")
 	if v.Follow("Next").Sees("Team Z").Lacks("Team Y").Value("q") != "team" {
@@ -57,10 +57,10 @@ func TestSettingsLockTheModeAndWarnUntilProductionChecksReferrers(t *testing.T) 
 	const warning = "Production lacks the referrer policy"
 	g, service, v := atService(t)
 	v.Follow("Settings")
-	service.NewApplication(registry.NewApplication{})
+	service.NewApplication(consumers.NewApplication{})
 	v.Press("Save settings", "backend_version", "2").Gets(rejected, "Authentication mode can't change", "Locked")
 	v.Press("Save settings", "referrer_filters_required", "true", "buyers_manage_keys", "").Sees("Settings saved", warning)
-	saved := harness.Must(g.Registry().Service(t.Context(), service.ID))(t)
+	saved := harness.Must(g.Core().Services.Find(t.Context(), service.ID))(t)
 	if saved.AuthMode != model.AuthUserKey || !saved.ReferrerFiltersRequired || saved.BuyersManageKeys || !saved.BuyersManageApps {
 		t.Errorf("saved %+v", saved.ServiceSettings)
 	}
@@ -70,8 +70,8 @@ func TestSettingsLockTheModeAndWarnUntilProductionChecksReferrers(t *testing.T) 
 
 func TestSecretsAreInNoPageUntilRevealed(t *testing.T) {
 	g, service, v := atService(t)
-	key := service.NewApplication(registry.NewApplication{}).Key
-	token := harness.Must(g.Registry().Rollout(t.Context(), service.ID))(t).Draft.SecretToken
+	key := service.NewApplication(consumers.NewApplication{}).Key
+	token := harness.Must(g.Core().Integrations.Rollout(t.Context(), service.ID))(t).Draft.SecretToken
 	for _, link := range []string{"Overview", "Configuration", "Edit configuration"} {
 		v.Follow(link).Sees().Lacks(key, token, service.Token)
 	}
@@ -83,7 +83,7 @@ func TestSecretsAreInNoPageUntilRevealed(t *testing.T) {
 
 func TestPlansAndLimitsActAtOnce(t *testing.T) {
 	_, service, v := atService(t)
-	call := "/?user_key=" + service.NewApplication(registry.NewApplication{}).Key
+	call := "/?user_key=" + service.NewApplication(consumers.NewApplication{}).Key
 	v.Follow("Application plans").Follow("Basic").Press("Add limit", "value", "many").Gets(rejected, "Maximum must be a whole number.")
 	v.Press("Add limit", "value", "1", "period", "day").Sees("Limit added")
 	expectCall(t, service.Get(call), http.StatusOK)

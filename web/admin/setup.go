@@ -22,7 +22,7 @@ func SetUpURL(token string) string { return setUpPath + "?" + url.Values{"token"
 // requireSetUp spares the first visitor a sign-in form that nobody could pass.
 func (p *portal) requireSetUp(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		ready, err := p.Registry.HasStaff(c.Request().Context())
+		ready, err := p.Staff.Any(c.Request().Context())
 		if err != nil {
 			return err
 		}
@@ -35,7 +35,7 @@ func (p *portal) requireSetUp(next echo.HandlerFunc) echo.HandlerFunc {
 
 func (p *portal) setUpForm(c echo.Context) error {
 	token := c.QueryParam("token")
-	err := p.Registry.CheckSetUpToken(c.Request().Context(), token)
+	err := p.Staff.CheckSetUpToken(c.Request().Context(), token)
 	if errors.Is(err, model.ErrNotFound) {
 		return page.RenderStatus(c, http.StatusNotFound, ui.ErrorPage("This link no longer works",
 			"A set-up link works once, and each start of the server replaces it.", ui.Link{Label: "Go to sign-in", Href: "/"}))
@@ -52,7 +52,7 @@ func (p *portal) setUp(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.setUpForm)
 	}
-	user, err := p.Registry.CompleteSetUp(c.Request().Context(), c.QueryParam("token"), form.Text("email"), password)
+	user, err := p.Staff.CompleteSetUp(c.Request().Context(), c.QueryParam("token"), form.Text("email"), password)
 	if errors.Is(err, model.ErrNotFound) {
 		return p.setUpForm(c)
 	}

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/registry"
 )
 
 const rejected = http.StatusUnprocessableEntity
@@ -66,7 +66,7 @@ func TestSignInIsThrottled(t *testing.T) {
 func TestSessionEndsWhenIdleAndAtSignOut(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	v := g.SignedInAdmin().Open("/services/new")
-	g.Clock.Advance(registry.SessionIdleTime)
+	g.Clock.Advance(access.SessionIdleTimeout)
 	v.Press("Create service", "name", "Too late").Sees("Your session has ended")
 	signIn(v, harness.AdminPassword).Sees("System name").Open("/services").Lacks("Too late")
 

@@ -10,13 +10,14 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
-func applicationNamed(name string) registry.NewApplication {
-	return registry.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: name}}
+func applicationNamed(name string) consumers.NewApplication {
+	return consumers.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: name}}
 }
 
 func callTimes(s *harness.Service, app harness.Application, times int) {
@@ -45,7 +46,7 @@ func TestDashboardShowsWhatGoesOn(t *testing.T) {
 	busy, calm := s.NewApplication(applicationNamed("Busy")), s.NewApplication(applicationNamed("Calm"))
 	callTimes(s, calm, 3)
 	callTimes(s, busy, 7)
-	harness.Must(g.Registry().MoveAccount(t.Context(), g.NewAccount("Newcomer", "").ID, model.MakePending))(t)
+	harness.Must(g.Core().Accounts.Move(t.Context(), g.NewAccount("Newcomer", "").ID, model.MakePending))(t)
 	v.Open("/").Sees("Hits 8", "Refused calls 2", "Near a limit 1", "Hits per day 5 of 5", "Pending approvals 1", "Newcomer", model.LimitExceeded.Label()).Lacks("3 of 5")
 	legend := regexp.MustCompile(`<li class="[^"]+">Refused`)
 	if here, there := legend.FindString(v.Body), legend.FindString(g.SignedInAdmin().Open("/services/1/usage").Body); here == "" || here != there {
@@ -62,8 +63,8 @@ func TestDashboardShowsWhatGoesOn(t *testing.T) {
 func TestUsageIsChartedAndExported(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Hour: 3}})
-	harness.Must(g.Registry().UpdateMetric(t.Context(), s.ID, s.Hits.ID, func(m *model.MetricSettings) { m.FriendlyName = "=1+1;@x" }))(t)
-	first, second := s.NewApplication(registry.NewApplication{}), s.NewApplication(registry.NewApplication{})
+	harness.Must(g.Core().Metrics.Update(t.Context(), s.ID, s.Hits.ID, func(m *model.MetricSettings) { m.FriendlyName = "=1+1;@x" }))(t)
+	first, second := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
 	callTimes(s, first, 2)
 	g.Clock.Advance(24 * time.Hour)
 	callTimes(s, first, 4)
@@ -87,10 +88,10 @@ func TestDevelopersSeeOnlyTheirOwnCharts(t *testing.T) {
 	const password = "a long password"
 	g := harness.Start(t)
 	s, account := g.NewService(harness.ServiceSpec{}), g.NewAccount("Mine", password)
-	mine, theirs := s.NewApplication(registry.NewApplication{AccountID: account.ID}), s.NewApplication(registry.NewApplication{})
+	mine, theirs := s.NewApplication(consumers.NewApplication{AccountID: account.ID}), s.NewApplication(consumers.NewApplication{})
 	callTimes(s, mine, 2)
 	callTimes(s, theirs, 5)
-	user := harness.Must(g.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
+	user := harness.Must(g.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
 	v := signedInAs(t, g.PortalURL(), user.Email, password).Open(fmt.Sprintf("/applications/%s", mine.ID)).Follow("Charts").Sees("Hits 2")
 	for _, path := range []string{"/applications/%s/usage", "/applications/%s/usage.csv"} {
 		v.Open(fmt.Sprintf(path, theirs.ID)).Gets(http.StatusNotFound)

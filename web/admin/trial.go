@@ -8,9 +8,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/admin"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
@@ -38,13 +38,13 @@ func (p *portal) trialApplications(c echo.Context, chosen model.ID) ([]model.App
 	if page.Frame(c).ReadOnly || service.AuthMode == model.AuthOIDC {
 		return nil, nil
 	}
-	newest, err := p.Registry.Applications(ctx, registry.ApplicationFilter{
+	newest, err := p.Applications.List(ctx, consumers.ApplicationFilter{
 		ServiceID: service.ID, NewestFirst: true, Paging: model.Paging{Number: 1, Size: mostTrialApplications},
 	})
 	if err != nil || chosen == 0 || slices.ContainsFunc(newest.Items, func(app model.Application) bool { return app.ID == chosen }) {
 		return newest.Items, err
 	}
-	older, err := p.Registry.Applications(ctx, registry.ApplicationFilter{ServiceID: service.ID, ID: chosen})
+	older, err := p.Applications.List(ctx, consumers.ApplicationFilter{ServiceID: service.ID, ID: chosen})
 	return append(older.Items, newest.Items...), err
 }
 
@@ -79,7 +79,7 @@ func (p *portal) readTrial(c echo.Context, form *page.Form) (request gateway.Tri
 	if id == 0 {
 		return request, nil
 	}
-	credentials, err := p.Registry.TrialCredentials(c.Request().Context(), serviceOf(c).ID, id)
+	credentials, err := p.Keys.TrialCredentials(c.Request().Context(), serviceOf(c).ID, id)
 	request.Credentials = &credentials
 	return request, err
 }

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/writer"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const wildcardCheck = `{"rules":[{"resource":"/admin/*","operations":[{"jwt_claim":"role","op":"==","value":"admin"}]}]}`
@@ -27,8 +27,8 @@ func withStored(t *testing.T, rules ...model.Rule) *harness.Gatehouse {
 	}
 	service.Name = "Library"
 	g := harness.Start(t, harness.WithAdmin)
-	harness.Must(g.Registry().Import(t.Context(), model.Import{Source: "admin.example.test", Services: []model.ImportedService{service}},
-		registry.ImportOptions{Notes: &model.ImportNotes{}, Progress: func(string, int, int) {}}))(t)
+	harness.Must(g.Core().Importer.Write(t.Context(), model.Import{Source: "admin.example.test", Services: []model.ImportedService{service}},
+		writer.Options{Notes: &model.ImportNotes{}, Progress: func(string, int, int) {}}))(t)
 	return g
 }
 

@@ -13,7 +13,7 @@ import (
 // addFilter comes back to show, because its form is on the application's page.
 func (p Pages) addFilter(show echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		if _, err := p.Registry.AddReferrerFilter(c.Request().Context(), Of(c).ID, page.ReadForm(c).Text(views.FilterField)); err != nil {
+		if _, err := p.Scope(c).AddReferrerFilter(c.Request().Context(), Of(c).ID, page.ReadForm(c).Text(views.FilterField)); err != nil {
 			return page.Reject(c, err, show)
 		}
 		return page.Done(c, URL(c), "Referrer filter added.")
@@ -30,7 +30,7 @@ func (p Pages) deleteFilterForm(c echo.Context) error {
 }
 
 func (p Pages) deleteFilter(c echo.Context) error {
-	if _, err := p.Registry.DeleteReferrerFilter(c.Request().Context(), Of(c).ID, page.ID(c, "filter")); err != nil {
+	if _, err := p.Scope(c).DeleteReferrerFilter(c.Request().Context(), Of(c).ID, page.ID(c, "filter")); err != nil {
 		return page.Failed(c, err, URL(c))
 	}
 	return page.Done(c, URL(c), "Referrer filter deleted.")

@@ -14,7 +14,7 @@ func (p Pages) updateKey(c echo.Context) error {
 	form := page.ReadForm(c)
 	expiry, err := readExpiry(form)
 	if err == nil {
-		_, err = p.Registry.UpdateKey(c.Request().Context(), Of(c).ID, page.ID(c, "key"), func(s *model.KeySettings) {
+		_, err = p.Scope(c).UpdateKey(c.Request().Context(), Of(c).ID, page.ID(c, "key"), func(s *model.KeySettings) {
 			s.Label = form.Text("label")
 			// The form shows no seconds, so an expiry that was left alone keeps its own.
 			if model.Trim(form.Text("expires_at")) != views.ExpiryText(s.ExpiresAt) {
@@ -40,9 +40,9 @@ func readExpiry(form *page.Form) (*time.Time, error) {
 }
 
 func (p Pages) rotateKey(c echo.Context) error {
-	// A malformed period is zero, which the registry refuses.
+	// A malformed period is zero, which the scope refuses.
 	grace, _ := time.ParseDuration(page.ReadForm(c).Text("grace_period"))
-	app, err := p.Registry.RotateKey(c.Request().Context(), Of(c).ID, page.ID(c, "key"), grace, "")
+	app, err := p.Scope(c).RotateKey(c.Request().Context(), Of(c).ID, page.ID(c, "key"), grace)
 	if err != nil {
 		return page.Reject(c, err, p.showKey(views.RotateKey))
 	}

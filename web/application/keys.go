@@ -22,13 +22,13 @@ func Issued(c echo.Context, app model.Application, message string) error {
 }
 
 func (p Pages) showIssuedKey(c echo.Context, issued page.Issued) error {
-	key, err := p.Registry.KeyWithValue(Of(c), issued.Secret)
+	key, err := p.Scope(c).KeyWithValue(Of(c), issued.Secret)
 	if err != nil {
 		return page.Flash(c, URL(c), ui.Warning, "The new key was deleted or replaced before it could be shown.")
 	}
 	key.Value = issued.Secret
 	// The key must be shown even if its curl lines cannot be.
-	deployments, _ := p.deployments(c.Request().Context(), Of(c).ServiceID)
+	deployments, _ := p.Catalogue.Deployments(c.Request().Context(), Of(c).ServiceID)
 	return page.Render(c, views.IssuedKey(p.subpage(c, Of(c)), key, deployments))
 }
 
@@ -52,7 +52,7 @@ func keyOf(c echo.Context) (model.Key, error) {
 }
 
 func (p Pages) regenerateKey(c echo.Context) error {
-	app, err := p.Registry.Regenerate(c.Request().Context(), Of(c).ID, "")
+	app, err := p.Scope(c).RegenerateKey(c.Request().Context(), Of(c).ID)
 	if err != nil {
 		return page.Reject(c, err, p.Show(views.RegenerateKey))
 	}
@@ -60,18 +60,6 @@ func (p Pages) regenerateKey(c echo.Context) error {
 		return Issued(c, app, "Generated the "+views.KeyName(app.Service.AuthMode)+".")
 	}
 	return keyReplaced(c, app, "Key regenerated. The old one no longer works.")
-}
-
-func (p Pages) setKey(c echo.Context) error {
-	app, form := Of(c), page.ReadForm(c)
-	chosen, err := form.Required(views.ChosenKeyField(app.Service.AuthMode)), form.Err()
-	if err == nil {
-		app, err = p.Registry.Regenerate(c.Request().Context(), app.ID, chosen)
-	}
-	if err != nil {
-		return page.Reject(c, err, p.Show(views.SetKey))
-	}
-	return keyReplaced(c, app, "Key set. No other works from now on.")
 }
 
 // keyReplaced promises less of a client secret, because the provider checks that, not the gateway.
@@ -85,27 +73,15 @@ func keyReplaced(c echo.Context, app model.Application, message string) error {
 const keyAdded = "Key added. It works now."
 
 func (p Pages) addKey(c echo.Context) error {
-	app, err := p.Registry.AddAppKey(c.Request().Context(), Of(c).ID, "")
+	app, err := p.Scope(c).AddKey(c.Request().Context(), Of(c).ID)
 	if err != nil {
 		return page.Failed(c, err, URL(c))
 	}
 	return Issued(c, app, keyAdded)
 }
 
-func (p Pages) addChosenKey(c echo.Context) error {
-	app, form := Of(c), page.ReadForm(c)
-	chosen, err := form.Required("key"), form.Err()
-	if err == nil {
-		app, err = p.Registry.AddAppKey(c.Request().Context(), app.ID, chosen)
-	}
-	if err != nil {
-		return page.Reject(c, err, p.Show(views.NewKey))
-	}
-	return Issued(c, app, keyAdded)
-}
-
 func (p Pages) deleteKey(c echo.Context) error {
-	if _, err := p.Registry.DeleteAppKey(c.Request().Context(), Of(c).ID, page.ID(c, "key")); err != nil {
+	if _, err := p.Scope(c).DeleteKey(c.Request().Context(), Of(c).ID, page.ID(c, "key")); err != nil {
 		return page.Reject(c, err, p.showKey(views.DeleteKey))
 	}
 	if key, _ := keyOf(c); key.ReplacedAt != nil {

@@ -46,7 +46,7 @@ func (p Pages) provider(ctx context.Context, deployment model.Deployment) views.
 
 func (p Pages) revealTokenCurl(c echo.Context) error {
 	ctx, app := c.Request().Context(), Of(c)
-	deployment, err := p.Registry.Deployment(ctx, app.ServiceID, model.Environment(c.Param("environment")), 0)
+	deployment, err := p.Catalogue.Deployment(ctx, app.ServiceID, model.Environment(c.Param("environment")))
 	if err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func (p Pages) revealTokenCurl(c echo.Context) error {
 	if endpoint == "" {
 		return model.Refuse("The identity provider's token endpoint is not known just now. Try again in a moment.")
 	}
-	secret, err := p.Registry.RevealKey(ctx, app.ID, key.ID)
+	secret, err := p.Scope(c).RevealKey(ctx, app.ID, key.ID)
 	if err != nil {
 		return err
 	}

@@ -51,8 +51,7 @@ func (p Pages) listRefusals(c echo.Context, frame ui.PageProps) error {
 	if target := FilterURL(c, views.At(app.ID).Refusals()); target != "" {
 		return page.Redirect(c, target)
 	}
-	filter.ApplicationID = app.ID
-	found, err := p.Refusals.Find(c.Request().Context(), filter)
+	found, err := p.Refusals.OfApplication(c.Request().Context(), app.ID, filter)
 	if err != nil {
 		return err
 	}
@@ -69,14 +68,11 @@ func (p Pages) listRefusals(c echo.Context, frame ui.PageProps) error {
 }
 
 // refusalElsewhere finds a request ID among the visitor's other applications.
-func (p Pages) refusalElsewhere(c echo.Context, requestID string) (string, error) {
-	found, err := p.Refusals.Find(c.Request().Context(), refusals.Filter{RequestID: requestID})
+func (p Pages) refusalElsewhere(c echo.Context, pasted string) (string, error) {
+	applicationID, requestID, err := p.Refusals.Locate(c.Request().Context(), pasted)
 	if err != nil {
 		return "", err
 	}
-	if len(found.Items) == 0 || found.Items[0].ApplicationID == 0 {
-		return "", model.ErrNotFound
-	}
-	app, err := p.Registry.Application(c.Request().Context(), found.Items[0].ApplicationID)
-	return views.At(app.ID).Refusals() + "?q=" + found.Items[0].RequestID, err
+	app, err := p.Scope(c).Find(c.Request().Context(), applicationID)
+	return views.At(app.ID).Refusals() + "?q=" + requestID, err
 }

@@ -13,7 +13,7 @@ import (
 // Mount adds the pages that both portals have, with show as the application's own. It returns the group of one
 // application's pages, in which Of works.
 func (p Pages) Mount(g *page.Routes, show echo.HandlerFunc) *page.Routes {
-	one := g.Group(views.ListURL+"/:application", inPath.Load(p.Registry.Application))
+	one := g.Group(views.ListURL+"/:application", p.load)
 	one.GET("", page.OrIssued(show, p.showIssuedKey))
 	one.POST("/keys/:key/reveal", p.revealKey)
 	one.POST("/curl/:environment", p.revealCurl)
@@ -34,13 +34,7 @@ func (p Pages) Mount(g *page.Routes, show echo.HandlerFunc) *page.Routes {
 	return one
 }
 
-// MountChosenKeys adds to Mount's group the forms in which an admin types a key.
-func (p Pages) MountChosenKeys(one *page.Routes) {
-	one.Form("/set-key", p.Show(views.SetKey), p.setKey)
-	one.Form("/keys/new", p.Show(views.NewKey), p.addChosenKey)
-}
-
-// needs spares the visitor a form that the registry would refuse.
+// needs spares the visitor a form that the scope would refuse.
 func needs(right model.Right) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
@@ -59,4 +53,9 @@ func (p Pages) Show(view func(views.Subpage) templ.Component) echo.HandlerFunc {
 
 func (p Pages) subpage(c echo.Context, app model.Application) views.Subpage {
 	return views.Subpage{Application: app, Visitor: signin.User(c).Actor(), Frame: p.Frame, Form: page.State(c), Now: p.Now()}
+}
+
+// load finds the application in the path among those of the visitor's scope.
+func (p Pages) load(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error { return inPath.Load(p.Scope(c).Find)(next)(c) }
 }

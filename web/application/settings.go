@@ -15,8 +15,7 @@ func ReadSettings(form *page.Form) model.ApplicationSettings {
 }
 
 func (p Pages) update(c echo.Context) error {
-	app, err := p.Registry.UpdateApplication(c.Request().Context(), Of(c).ID, "",
-		func(s *model.ApplicationSettings) { *s = ReadSettings(page.ReadForm(c)) })
+	app, err := p.Scope(c).Update(c.Request().Context(), Of(c).ID, ReadSettings(page.ReadForm(c)))
 	if err != nil {
 		return page.Reject(c, err, p.Show(views.Edit))
 	}
@@ -32,7 +31,7 @@ func (p Pages) deleteForm(c echo.Context) error {
 
 func (p Pages) delete(c echo.Context) error {
 	app := Of(c)
-	if err := p.Registry.DeleteApplication(c.Request().Context(), app.ID); err != nil {
+	if err := p.Scope(c).Delete(c.Request().Context(), app.ID); err != nil {
 		return page.Reject(c, err, p.Show(views.Delete))
 	}
 	return page.Done(c, p.ListURL(app), "Deleted %s.", app.Title())

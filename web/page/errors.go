@@ -6,8 +6,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"
 	"gatehouse/views/ui"
 )
@@ -20,7 +20,7 @@ func problemsOf(err error) []model.Problem {
 	if refusal, ok := errors.AsType[*model.Refusal](err); ok {
 		return []model.Problem{{Field: model.Base, Message: refusal.Message}}
 	}
-	if throttled, ok := errors.AsType[*registry.Throttled](err); ok {
+	if throttled, ok := errors.AsType[*access.Throttled](err); ok {
 		return []model.Problem{{Field: model.Base, Message: throttled.Error()}}
 	}
 	if fault := database.Fault(err); fault != "" {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/database"
 	"gatehouse/views/ui"
 )
@@ -74,7 +74,7 @@ func Reject(c echo.Context, err error, show echo.HandlerFunc) error {
 	}
 	v := visitOf(c)
 	v.form, v.status = ui.FormState{Typed: c.Request().PostForm, Problems: problems}, http.StatusUnprocessableEntity
-	if throttled, ok := errors.AsType[*registry.Throttled](err); ok {
+	if throttled, ok := errors.AsType[*access.Throttled](err); ok {
 		v.status = http.StatusTooManyRequests
 		c.Response().Header().Set(echo.HeaderRetryAfter, strconv.Itoa(int(math.Ceil(throttled.Wait.Seconds()))))
 	}

@@ -1,17 +1,23 @@
 package page
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/registry"
+	"gatehouse/internal/model"
 )
 
+// Logos has the provider's logo, or gives model.ErrNotFound.
+type Logos interface {
+	Logo(ctx context.Context) (model.Logo, error)
+}
+
 // Logo serves the provider's logo. An SVG may hold a script, so opened on its own it is a download, and sandboxed.
-func Logo(r *registry.Registry) echo.HandlerFunc {
+func Logo(logos Logos) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		logo, err := r.Logo(c.Request().Context())
+		logo, err := logos.Logo(c.Request().Context())
 		if err != nil {
 			return err
 		}

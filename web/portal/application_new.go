@@ -6,19 +6,17 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	cards "gatehouse/views/application"
 	views "gatehouse/views/portal"
 	"gatehouse/views/ui"
 	"gatehouse/web/application"
 	"gatehouse/web/page"
 	"gatehouse/web/signin"
-	"gatehouse/web/statistics"
 )
 
 func (p *portal) newApplicationForm(c echo.Context) error {
 	planID := page.QueryID(c, "plan_id")
-	offer, err := p.Registry.OfferOf(c.Request().Context(), planID)
+	offer, err := p.Catalogue.OfferOf(c.Request().Context(), planID)
 	if errors.Is(err, model.ErrNotFound) {
 		return page.Flash(c, views.CatalogueURL, ui.Info, "Choose one of the plans on offer.")
 	}
@@ -28,7 +26,7 @@ func (p *portal) newApplicationForm(c echo.Context) error {
 	if err := signin.User(c).Actor().Check(model.ManageApplications, offer.Service); err != nil {
 		return err
 	}
-	held, err := p.Registry.HasSuspended(c.Request().Context(), offer.ID)
+	held, err := p.Scope(c).HasSuspended(c.Request().Context(), offer.ID)
 	if err != nil {
 		return err
 	}
@@ -40,9 +38,7 @@ func (p *portal) newApplicationForm(c echo.Context) error {
 
 func (p *portal) createApplication(c echo.Context) error {
 	form := page.ReadForm(c)
-	app, err := p.Registry.CreateApplication(c.Request().Context(), registry.NewApplication{
-		AccountID: signin.User(c).Actor().AccountID, PlanID: form.ID("plan_id"), ApplicationSettings: application.ReadSettings(form),
-	})
+	app, err := p.Scope(c).Create(c.Request().Context(), form.ID("plan_id"), application.ReadSettings(form))
 	if errors.Is(err, model.ErrNotFound) {
 		err = model.NewInvalid("plan_id", "must be one of those on offer")
 	}
@@ -59,5 +55,5 @@ func (p *portal) applicationRoutes(public, g *page.Routes) {
 	g.Form(views.NewApplicationURL, p.newApplicationForm, p.createApplication)
 	app := p.applications.Mount(g, p.showApplication)
 	p.applications.MountRefusals(app, views.RefusalsFrame)
-	p.applications.MountUsage(app, statistics.Pages{Registry: p.Registry, Usage: p.Usage, Now: p.Now})
+	p.applications.MountUsage(app)
 }

@@ -3,17 +3,16 @@ package portal
 import (
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/registry"
 	views "gatehouse/views/portal"
 	"gatehouse/web/page"
 )
 
 func (p *portal) listApplications(c echo.Context) error {
-	account, err := p.account(c)
+	account, err := p.Scope(c).Account(c.Request().Context())
 	if err != nil {
 		return err
 	}
-	list, err := p.Registry.Applications(c.Request().Context(), registry.ApplicationFilter{Paging: page.Paging(c)})
+	list, err := p.Scope(c).List(c.Request().Context(), page.Paging(c))
 	if err != nil {
 		return err
 	}

@@ -6,9 +6,11 @@ import (
 	"net/url"
 	"testing"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/change"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const rejected = http.StatusUnprocessableEntity
@@ -28,15 +30,15 @@ func openShop(t *testing.T, settings func(*model.ServiceSettings)) shop {
 	t.Parallel()
 	s := shop{Gatehouse: harness.Start(t), t: t}
 	s.service = s.NewService(harness.ServiceSpec{Name: "Orders", Settings: settings, Limits: map[model.Period]int64{model.Day: 1000}})
-	harness.Must(s.Registry().UpdatePlan(t.Context(), s.service.ID, s.service.Plan.ID, func(p *model.PlanSettings) { p.Published = true }))(t)
+	harness.Must(s.Core().Plans.Update(t.Context(), s.service.ID, s.service.Plan.ID, func(p *model.PlanSettings) { p.Published = true }))(t)
 	s.account = s.NewAccount("Shop", password)
-	s.user = harness.Must(s.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: s.account.ID}))(t)[0]
+	s.user = harness.Must(s.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: s.account.ID}))(t)[0]
 	s.v = harness.Visit(t, s.PortalURL()+"/sign-in").Press("Sign in", "login", s.user.Username, "password", password)
 	return s
 }
 
 func (s shop) ownApplication() harness.Application {
-	app := s.service.NewApplication(registry.NewApplication{AccountID: s.account.ID})
+	app := s.service.NewApplication(consumers.NewApplication{AccountID: s.account.ID})
 	s.v.Open("/applications/" + app.ID.String())
 	return app
 }
@@ -51,11 +53,11 @@ func (s shop) calls(query string, want int) {
 func TestFromTheCatalogueToDeletion(t *testing.T) {
 	s := openShop(t, nil)
 	plan := func(settings model.PlanSettings) string {
-		return harness.Must(s.Registry().CreatePlan(t.Context(), s.service.ID, "", settings))(t).ID.String()
+		return harness.Must(s.Core().Plans.Create(t.Context(), s.service.ID, "", settings))(t).ID.String()
 	}
 	hidden, vetted := plan(model.PlanSettings{Name: "Insiders"}), plan(model.PlanSettings{Name: "Vetted", Published: true, ApprovalRequired: true})
 	other := s.NewService(harness.ServiceSpec{Name: "Payroll"})
-	harness.Must(s.Registry().UpdatePlan(t.Context(), other.ID, other.Plan.ID, func(p *model.PlanSettings) { p.Published = false }))(t)
+	harness.Must(s.Core().Plans.Update(t.Context(), other.ID, other.Plan.ID, func(p *model.PlanSettings) { p.Published = false }))(t)
 	harness.Visit(t, s.PortalURL()).Sees("Orders", "Hits: 1,000 per day", "Needs approval", "No limits").Lacks("Insiders", "Payroll")
 
 	v := s.v.Open("/applications/new?plan_id=" + hidden).Sees("Choose one of the plans on offer.").Lacks("Insiders")
@@ -96,8 +98,8 @@ func TestUsageRulesHoldWhateverIsPosted(t *testing.T) {
 				}
 			}
 			// The registry refuses by itself, without the handlers' guard.
-			ctx, r := registry.WithActor(t.Context(), s.user.Actor()), s.Registry()
-			for i, err := range []error{harness.ErrorOf(r.Regenerate(ctx, app.ID, "")), harness.ErrorOf(r.AddAppKey(ctx, app.ID, "")), harness.ErrorOf(r.DeleteAppKey(ctx, app.ID, app.Keys[0].ID))} {
+			ctx, r := change.WithActor(t.Context(), s.user.Actor()), s.Core()
+			for i, err := range []error{harness.ErrorOf(r.Keys.Regenerate(ctx, app.ID, "")), harness.ErrorOf(r.Keys.Add(ctx, app.ID, "")), harness.ErrorOf(r.Keys.Delete(ctx, app.ID, app.Keys[0].ID))} {
 				if want := s.user.Actor().Check(model.ManageKeys, app.Service); err == nil || err.Error() != want.Error() {
 					t.Errorf("change %d gave %v, want %v", i, err, want)
 				}
@@ -108,45 +110,45 @@ func TestUsageRulesHoldWhateverIsPosted(t *testing.T) {
 
 func TestTheRegistryConfinesADeveloper(t *testing.T) {
 	s := openShop(t, nil)
-	mine, theirs := s.ownApplication(), s.service.NewApplication(registry.NewApplication{})
-	ctx, r := registry.WithActor(t.Context(), s.user.Actor()), s.Registry()
-	create := func(input registry.NewApplication) error {
+	mine, theirs := s.ownApplication(), s.service.NewApplication(consumers.NewApplication{})
+	ctx, r := change.WithActor(t.Context(), s.user.Actor()), s.Core()
+	create := func(input consumers.NewApplication) error {
 		input.PlanID, input.Name = s.service.Plan.ID, "Till"
-		return harness.ErrorOf(r.CreateApplication(ctx, input))
+		return harness.ErrorOf(r.Applications.Create(ctx, input))
 	}
-	if n := harness.Must(r.CountApplications(ctx, registry.ApplicationFilter{}))(t); n != 1 {
+	if n := harness.Must(r.Applications.Count(ctx, consumers.ApplicationFilter{}))(t); n != 1 {
 		t.Errorf("a query without a filter found %d applications", n)
 	}
 	for name, err := range map[string]error{
-		"read":       harness.ErrorOf(r.Application(ctx, theirs.ID)),
-		"find":       harness.ErrorOf(r.FindApplication(ctx, registry.ApplicationFilter{UserKey: theirs.Key})),
-		"reveal":     harness.ErrorOf(r.RevealKey(ctx, theirs.ID, theirs.Keys[0].ID)),
-		"regenerate": harness.ErrorOf(r.Regenerate(ctx, theirs.ID, "")),
-		"filter":     harness.ErrorOf(r.AddReferrerFilter(ctx, theirs.ID, "example.com")),
-		"delete":     r.DeleteApplication(ctx, theirs.ID),
-		"create":     create(registry.NewApplication{AccountID: theirs.AccountID}),
+		"read":       harness.ErrorOf(r.Applications.Find(ctx, theirs.ID)),
+		"find":       harness.ErrorOf(r.Applications.First(ctx, consumers.ApplicationFilter{UserKey: theirs.Key})),
+		"reveal":     harness.ErrorOf(r.Keys.Reveal(ctx, theirs.ID, theirs.Keys[0].ID)),
+		"regenerate": harness.ErrorOf(r.Keys.Regenerate(ctx, theirs.ID, "")),
+		"filter":     harness.ErrorOf(r.Applications.AddReferrerFilter(ctx, theirs.ID, "example.com")),
+		"delete":     r.Applications.Delete(ctx, theirs.ID),
+		"create":     create(consumers.NewApplication{AccountID: theirs.AccountID}),
 	} {
 		if !errors.Is(err, model.ErrNotFound) {
 			t.Errorf("%s in another account: %v", name, err)
 		}
 	}
 
-	harness.Must(r.MoveApplication(t.Context(), mine.ID, model.Suspend))(t)
+	harness.Must(r.Applications.Move(t.Context(), mine.ID, model.Suspend))(t)
 	for range model.MaxOwnApplications - 2 {
-		s.service.NewApplication(registry.NewApplication{AccountID: s.account.ID})
+		s.service.NewApplication(consumers.NewApplication{AccountID: s.account.ID})
 	}
 	refusals := map[string]error{
-		"resume":        harness.ErrorOf(r.MoveApplication(ctx, mine.ID, model.Resume)),
-		"change plan":   harness.ErrorOf(r.ChangePlan(ctx, mine.ID, s.service.Plan.ID)),
-		"set key":       harness.ErrorOf(r.Regenerate(ctx, mine.ID, "chosen-key")),
-		"edit with key": harness.ErrorOf(r.UpdateApplication(ctx, mine.ID, "chosen-key", func(*model.ApplicationSettings) {})),
-		"chosen key":    create(registry.NewApplication{AccountID: s.account.ID, UserKey: "chosen-key"}),
-		"chosen app ID": create(registry.NewApplication{AccountID: s.account.ID, AppID: "chosen-id"}),
+		"resume":        harness.ErrorOf(r.Applications.Move(ctx, mine.ID, model.Resume)),
+		"change plan":   harness.ErrorOf(r.Applications.ChangePlan(ctx, mine.ID, s.service.Plan.ID)),
+		"set key":       harness.ErrorOf(r.Keys.Regenerate(ctx, mine.ID, "chosen-key")),
+		"edit with key": harness.ErrorOf(r.Applications.Update(ctx, mine.ID, "chosen-key", func(*model.ApplicationSettings) {})),
+		"chosen key":    create(consumers.NewApplication{AccountID: s.account.ID, UserKey: "chosen-key"}),
+		"chosen app ID": create(consumers.NewApplication{AccountID: s.account.ID, AppID: "chosen-id"}),
 	}
-	if err := create(registry.NewApplication{AccountID: s.account.ID}); err != nil {
+	if err := create(consumers.NewApplication{AccountID: s.account.ID}); err != nil {
 		t.Errorf("the last application within the bound: %v", err)
 	}
-	refusals["one too many"] = create(registry.NewApplication{AccountID: s.account.ID})
+	refusals["one too many"] = create(consumers.NewApplication{AccountID: s.account.ID})
 	for name, err := range refusals {
 		if _, refused := errors.AsType[*model.Refusal](err); !refused {
 			t.Errorf("%s: %v", name, err)

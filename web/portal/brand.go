@@ -20,7 +20,7 @@ const (
 func (p *portal) brand(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		ctx := c.Request().Context()
-		settings, err := p.Registry.Portal(ctx)
+		settings, err := p.Brand.Portal(ctx)
 		if err != nil {
 			return err
 		}
@@ -42,7 +42,7 @@ func versioned(path, version string) string {
 }
 
 func (p *portal) accentStylesheet(c echo.Context) error {
-	settings, err := p.Registry.Portal(c.Request().Context())
+	settings, err := p.Brand.Portal(c.Request().Context())
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package portal
 import (
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/registry"
 	cards "gatehouse/views/application"
 	views "gatehouse/views/portal"
 	"gatehouse/web/page"
@@ -15,18 +14,18 @@ func (p *portal) home(c echo.Context) error {
 	if signin.User(c).ID == 0 {
 		return page.Redirect(c, views.CatalogueURL)
 	}
-	held, err := p.Registry.CountApplications(c.Request().Context(), registry.ApplicationFilter{})
+	hasAny, err := p.Scope(c).Any(c.Request().Context())
 	if err != nil {
 		return err
 	}
-	if held == 0 {
+	if !hasAny {
 		return page.Redirect(c, views.CatalogueURL)
 	}
 	return page.Redirect(c, cards.ListURL)
 }
 
 func (p *portal) showCatalogue(c echo.Context) error {
-	offers, err := p.Registry.Catalogue(c.Request().Context(), c.QueryParam("q"), page.Paging(c))
+	offers, err := p.Catalogue.Offers(c.Request().Context(), c.QueryParam("q"), page.Paging(c))
 	if err != nil {
 		return err
 	}

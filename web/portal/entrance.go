@@ -3,8 +3,8 @@ package portal
 import (
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/portal"
 	signinviews "gatehouse/views/signin"
 	"gatehouse/views/ui"
@@ -14,7 +14,7 @@ import (
 
 // entranceRoutes are open to anyone: the ways in, and what their pages are dressed in.
 func (p *portal) entranceRoutes(public *page.Routes, sessions signin.Sessions) {
-	public.GET(logoPath, page.Logo(p.Registry))
+	public.GET(logoPath, page.Logo(p.Brand))
 	public.GET(accentPath, p.accentStylesheet)
 	public.Form(views.SignUpURL, signUpForm, p.signUp)
 	public.Form(model.ForgotPasswordPath, forgotPasswordForm, p.requestReset)
@@ -30,7 +30,7 @@ func signUpForm(c echo.Context) error {
 
 func (p *portal) signUp(c echo.Context) error {
 	form, ctx := page.ReadForm(c), c.Request().Context()
-	err := p.Registry.SignUp(ctx, registry.SignUpRequest{
+	err := p.SignUps.SignUp(ctx, access.SignUpRequest{
 		OrgName: form.Text("org_name"), Email: form.Text("email"), Password: form.Text("password"),
 		Next: signin.Next(c), From: p.ClientAddr(c.Request()),
 	})
@@ -46,14 +46,14 @@ func forgotPasswordForm(c echo.Context) error {
 
 func (p *portal) requestReset(c echo.Context) error {
 	email := model.NormalEmail(page.ReadForm(c).Text("email"))
-	if err := p.Registry.RequestPasswordReset(c.Request().Context(), email, p.ClientAddr(c.Request())); err != nil {
+	if err := p.Passwords.RequestReset(c.Request().Context(), email, p.ClientAddr(c.Request())); err != nil {
 		return page.Reject(c, err, forgotPasswordForm)
 	}
 	return page.Flash(c, signin.URLFor(c, email), ui.Info, "If that address has an account, a link is on its way. It works for an hour.")
 }
 
 func (p *portal) invitationForm(c echo.Context) error {
-	invitation, err := p.Registry.Invitation(c.Request().Context(), c.FormValue("token"))
+	invitation, err := p.SignUps.Invitation(c.Request().Context(), c.FormValue("token"))
 	if err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func (p *portal) acceptInvitation(sessions signin.Sessions) echo.HandlerFunc {
 		var user model.User
 		password, err := signin.NewPassword(page.ReadForm(c))
 		if err == nil {
-			user, err = p.Registry.AcceptInvitation(c.Request().Context(), c.FormValue("token"), password)
+			user, err = p.SignUps.AcceptInvitation(c.Request().Context(), c.FormValue("token"), password)
 		}
 		if err != nil {
 			return page.Reject(c, err, p.invitationForm)

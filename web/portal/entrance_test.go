@@ -7,9 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const (
@@ -28,7 +29,7 @@ func startEntrance(t *testing.T, mode model.SignUpMode) entrance {
 	t.Helper()
 	e := entrance{harness.Start(t, harness.WithAdmin), t}
 	e.set(func(s *model.PortalSettings) { s.SignUp = mode })
-	harness.Must(e.Registry().CreateAccount(t.Context(), registry.NewAccount{OrgName: "Shop", User: registry.NewUser{
+	harness.Must(e.Core().Accounts.Create(t.Context(), consumers.NewAccount{OrgName: "Shop", User: access.NewUser{
 		UserSettings: model.UserSettings{Username: "owner", Email: owner}, Password: firstPassword, Active: true,
 	}}))(t)
 	return e
@@ -36,7 +37,7 @@ func startEntrance(t *testing.T, mode model.SignUpMode) entrance {
 
 func (e entrance) set(edit func(*model.PortalSettings)) {
 	e.t.Helper()
-	if err := e.Registry().UpdatePortal(e.t.Context(), edit); err != nil {
+	if err := e.Core().Settings.UpdatePortal(e.t.Context(), edit); err != nil {
 		e.t.Fatal(err)
 	}
 }
@@ -170,7 +171,7 @@ func TestSignUpAndResetAreThrottled(t *testing.T) {
 
 func TestAnAdminsLinkEndsWithAnyChangeToItsUser(t *testing.T) {
 	e := startEntrance(t, model.SignUpClosed)
-	user := harness.Must(e.Registry().CreateUser(t.Context(), 1, registry.NewUser{UserSettings: model.UserSettings{Username: "new", Email: newcomer}}))(t)
+	user := harness.Must(e.Core().Users.Create(t.Context(), 1, access.NewUser{UserSettings: model.UserSettings{Username: "new", Email: newcomer}}))(t)
 	admin, at := e.SignedInAdmin(), "/accounts/1/users/"+user.ID.String()
 	replaced := shownLink(admin.Open(at).Press("Make an activation link"))
 	link := shownLink(admin.Open(at).Press("Make an activation link"))
@@ -192,8 +193,8 @@ func TestANewcomerToTheDemoHasAKeyOnTheFifthScreen(t *testing.T) {
 		Press("Sign in", "password", firstPassword).
 		Follow("Choose Free for Echo API").
 		Press("Create application", "name", "First").Sees("curl")
-	app := harness.Must(g.Registry().Application(t.Context(), 2))(t)
-	rollout := harness.Must(g.Registry().Rollout(t.Context(), app.ServiceID))(t)
+	app := harness.Must(g.Core().Applications.Find(t.Context(), 2))(t)
+	rollout := harness.Must(g.Core().Integrations.Rollout(t.Context(), app.ServiceID))(t)
 	host := model.HostnameOf(rollout.Production.Config.ProductionURL)
 	if reply := g.CallGateway(harness.Request{Host: host, Target: "/hello?user_key=" + g.WithKey(app).Key}); reply.Status != http.StatusOK {
 		t.Errorf("the first call: %+v", reply)

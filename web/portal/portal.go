@@ -1,7 +1,8 @@
-// Package portal is the developer portal's handlers. The registry confines them to the signed-in user's applications.
+// Package portal is the developer portal's handlers. They reach applications only through the signed-in user's scope.
 package portal
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
 	"net/netip"
@@ -9,12 +10,8 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/authrep"
-	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/oidc"
-	"gatehouse/internal/registry"
-	"gatehouse/internal/usage"
 	cards "gatehouse/views/application"
 	views "gatehouse/views/portal"
 	"gatehouse/web/application"
@@ -22,13 +19,21 @@ import (
 	"gatehouse/web/signin"
 )
 
-// Deps are what the portal depends on.
+// Brand is the provider's settings, to be read.
+type Brand interface {
+	page.Logos
+	Portal(ctx context.Context) (model.Portal, error)
+}
+
+// Deps are what the portal depends on. Nothing that only an admin may do belongs here.
 type Deps struct {
-	Registry  *registry.Registry
-	Engine    *authrep.Engine
-	Providers *oidc.Providers
-	Usage     *usage.Store
-	Refusals  *refusals.Log
+	application.Sources
+	Brand     Brand
+	Sessions  *access.Sessions
+	Passwords *access.Passwords
+	SignUps   *access.SignUps
+	Teams     *access.Teams
+	Sealer    page.Sealer
 	Log       *slog.Logger
 	Now       func() time.Time
 	// IsTLS and ClientAddr describe the browser's connection, believing trusted proxies only.
@@ -45,22 +50,15 @@ type portal struct {
 func Mount(e *echo.Echo, deps Deps) {
 	p := &portal{Deps: deps}
 	p.applications = application.Pages{
-		Registry: deps.Registry, Engine: deps.Engine, Providers: deps.Providers, Refusals: deps.Refusals, Now: deps.Now, Frame: views.UnderApplication,
+		Sources: deps.Sources, Now: deps.Now, Frame: views.UnderApplication,
 		ListURL: func(model.Application) string { return cards.ListURL },
 	}
-	sessions := signin.Sessions{Realm: model.Developers, Registry: deps.Registry, ClientAddr: deps.ClientAddr, Footer: views.OtherWaysIn()}
-	site := page.Site{CookiePrefix: model.PortalCookiePrefix, IsTLS: deps.IsTLS, Log: deps.Log, Frame: views.Frame(), Dress: p.brand}
+	sessions := signin.Sessions{
+		Realm: model.Developers, Sessions: deps.Sessions, Passwords: deps.Passwords, ClientAddr: deps.ClientAddr, Footer: views.OtherWaysIn(),
+	}
+	site := page.Site{CookiePrefix: model.PortalCookiePrefix, IsTLS: deps.IsTLS, Log: deps.Log, Sealer: deps.Sealer, Frame: views.Frame(), Dress: p.brand}
 	public, g := sessions.Mount(e, site)
 	p.entranceRoutes(public, sessions)
 	p.teamRoutes(g)
 	p.applicationRoutes(public, g)
-}
-
-// account is the signed-in user's. Its ID is never zero, which a filter would take to mean any account.
-func (p *portal) account(c echo.Context) (model.Account, error) {
-	id := signin.User(c).AccountID
-	if id == nil {
-		return model.Account{}, model.ErrNotFound
-	}
-	return p.Registry.Account(c.Request().Context(), *id)
 }

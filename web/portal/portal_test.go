@@ -5,18 +5,19 @@ import (
 	"net/url"
 	"testing"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestADeveloperSeesOnlyTheirOwnAccount(t *testing.T) {
 	const password = "a developer's password"
 	g := harness.Start(t, harness.WithAdmin)
 	service, account := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Day: 10}}), g.NewAccount("Shop", password)
-	mine := service.NewApplication(registry.NewApplication{AccountID: account.ID, ApplicationSettings: model.ApplicationSettings{Name: "Till"}})
-	theirs := service.NewApplication(registry.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Stranger"}})
-	user := harness.Must(g.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
+	mine := service.NewApplication(consumers.NewApplication{AccountID: account.ID, ApplicationSettings: model.ApplicationSettings{Name: "Till"}})
+	theirs := service.NewApplication(consumers.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Stranger"}})
+	user := harness.Must(g.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
 	service.Get("/?user_key=" + mine.Key)
 
 	v := harness.Visit(t, g.PortalURL()+"/sign-in").Press("Sign in", "login", harness.AdminEmail, "password", harness.AdminPassword).Gets(http.StatusUnprocessableEntity)
@@ -39,6 +40,6 @@ func TestADeveloperSeesOnlyTheirOwnAccount(t *testing.T) {
 	}
 	v.Open(g.AdminURL() + own).Sees("Sign in").Lacks(mine.Name)
 
-	harness.Must(g.Registry().MoveAccount(t.Context(), account.ID, model.Suspend))(t)
+	harness.Must(g.Core().Accounts.Move(t.Context(), account.ID, model.Suspend))(t)
 	v.Open(g.PortalURL() + own).Sees("Sign in").Lacks(mine.Name)
 }

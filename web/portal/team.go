@@ -16,7 +16,7 @@ func (p *portal) teamRoutes(g *page.Routes) {
 }
 
 func (p *portal) showTeam(c echo.Context) error {
-	team, err := p.Registry.Team(c.Request().Context(), signin.User(c))
+	team, err := p.Teams.Of(c.Request().Context(), signin.User(c))
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func (p *portal) showTeam(c echo.Context) error {
 func (p *portal) invite(c echo.Context) error {
 	form := page.ReadForm(c)
 	email := model.NormalEmail(form.Text("email"))
-	link, err := p.Registry.Invite(c.Request().Context(), signin.User(c), email, model.Role(form.Text("role")))
+	link, err := p.Teams.Invite(c.Request().Context(), signin.User(c), email, model.Role(form.Text("role")))
 	if err != nil {
 		return page.Reject(c, err, p.showTeam)
 	}
@@ -42,14 +42,14 @@ func showInvitationLink(c echo.Context, issued page.Issued) error {
 }
 
 func (p *portal) withdrawInvitation(c echo.Context) error {
-	if err := p.Registry.WithdrawInvitation(c.Request().Context(), signin.User(c), page.ReadForm(c).Text("email")); err != nil {
+	if err := p.Teams.WithdrawInvitation(c.Request().Context(), signin.User(c), page.ReadForm(c).Text("email")); err != nil {
 		return err
 	}
 	return page.Done(c, views.TeamURL, "Invitation withdrawn. Its link no longer works.")
 }
 
 func (p *portal) removeMemberForm(c echo.Context) error {
-	member, err := p.Registry.RemovableMember(c.Request().Context(), signin.User(c), page.ID(c, "user"))
+	member, err := p.Teams.RemovableMember(c.Request().Context(), signin.User(c), page.ID(c, "user"))
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func (p *portal) removeMemberForm(c echo.Context) error {
 }
 
 func (p *portal) removeMember(c echo.Context) error {
-	if err := p.Registry.RemoveMember(c.Request().Context(), signin.User(c), page.ID(c, "user")); err != nil {
+	if err := p.Teams.RemoveMember(c.Request().Context(), signin.User(c), page.ID(c, "user")); err != nil {
 		return err
 	}
 	return page.Done(c, views.TeamURL, "Member removed.")

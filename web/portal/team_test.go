@@ -5,32 +5,32 @@ import (
 	"net/http"
 	"testing"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestOnlyAnAccountsAdminsChangeItsTeam(t *testing.T) {
 	e := startEntrance(t, model.SignUpClosed)
-	r, ctx, admin := e.Registry(), t.Context(), e.signIn(owner, firstPassword)
+	r, ctx, admin := e.Core(), t.Context(), e.signIn(owner, firstPassword)
 	admin.Open("/team").Press("Invite", "email", owner).Gets(http.StatusUnprocessableEntity, "already in your team")
 	link := shownLink(admin.Press("Invite", "email", newcomer))
 	member := choose(harness.Visit(t, link).Sees("Shop"), "Accept invitation", secondPassword)
 	member.Open("/team").Sees(owner).Lacks("Invite someone", "Remove").Open(link).Gets(http.StatusGone, spent)
 
 	e.NewAccount("Other", "")
-	users := harness.Must(r.Users(ctx, registry.UserFilter{Realm: model.Developers}))(t)
+	users := harness.Must(r.Users.List(ctx, access.UserFilter{Realm: model.Developers}))(t)
 	boss, plain, outsider := users[0], users[1], users[2]
 	open := shownLink(admin.Open("/team").Press("Invite", "email", "third@example.test"))
-	_, inviteErr := r.Invite(ctx, plain, "friend@example.test", model.RoleAdmin)
+	_, inviteErr := r.Teams.Invite(ctx, plain, "friend@example.test", model.RoleAdmin)
 	for i, err := range []error{
-		inviteErr, r.RemoveMember(ctx, plain, boss.ID), r.WithdrawInvitation(ctx, plain, "third@example.test"), r.RemoveMember(ctx, boss, boss.ID),
+		inviteErr, r.Teams.RemoveMember(ctx, plain, boss.ID), r.Teams.WithdrawInvitation(ctx, plain, "third@example.test"), r.Teams.RemoveMember(ctx, boss, boss.ID),
 	} {
 		if _, refused := errors.AsType[*model.Refusal](err); !refused {
 			t.Errorf("change %d: %v", i, err)
 		}
 	}
-	for _, err := range []error{r.RemoveMember(ctx, outsider, plain.ID), r.WithdrawInvitation(ctx, outsider, "third@example.test")} {
+	for _, err := range []error{r.Teams.RemoveMember(ctx, outsider, plain.ID), r.Teams.WithdrawInvitation(ctx, outsider, "third@example.test")} {
 		if !errors.Is(err, model.ErrNotFound) {
 			t.Errorf("another account's admin: %v", err)
 		}

@@ -32,7 +32,7 @@ func TestAnUnreadableTimestampAndAMissingUsageAreListed(t *testing.T) {
 		"&t[1][user_key]=KEY&t[1][usage][hits]=2&t[1][timestamp]=2030.05.08+04:00"+
 		"&t[2][user_key]=KEY&t[2][hits]=4\r\n", "KEY", f.app.Key))
 	f.expectCounts("after the report", "3 1")
-	listed := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items
+	listed := harness.Must(f.Core().ReportErrors.List(t.Context(), f.service.ID, model.Paging{}))(t).Items
 	if len(listed) != 2 || listed[0].Code != "usage_value_invalid" || !strings.Contains(listed[1].Message, "counted as of now") {
 		t.Errorf("listed %+v", listed)
 	}
@@ -64,7 +64,7 @@ func TestAMalformedCheckIsListedUnderItsApplication(t *testing.T) {
 func TestAReportErrorMasksAKeyInTheWrongPlace(t *testing.T) {
 	f := start(t, model.AuthUserKey, nil)
 	f.report(strings.ReplaceAll("t[0][user_key]=KEY&t[0][usage][KEY]=1&t[KEY][user_key]=other&t[KEY][usage][hits]=1", "KEY", f.app.Key))
-	listed := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items
+	listed := harness.Must(f.Core().ReportErrors.List(t.Context(), f.service.ID, model.Paging{}))(t).Items
 	if len(listed) != 2 || strings.Contains(listed[0].Message+listed[1].Message, f.app.Key) {
 		t.Errorf("listed %+v", listed)
 	}

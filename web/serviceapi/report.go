@@ -46,7 +46,7 @@ func (a *api) report(c echo.Context) {
 	}
 	if len(bad) > 0 {
 		// The rest has been counted, so an error here must not make the caller send it again.
-		if err := a.Registry.AddReportErrors(context.WithoutCancel(ctx), b.service.ID, bad); err != nil {
+		if err := a.ReportErrors.Add(context.WithoutCancel(ctx), b.service.ID, bad); err != nil {
 			a.Log.Error("bad transactions could not be listed", "service", b.service.SystemName, "count", len(bad), "error", err)
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/directory"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 // backendVersion is the release of 3scale's backend whose behaviour this follows.
@@ -21,12 +21,12 @@ const backendVersion = "3.4.3"
 
 // Deps are what the API depends on.
 type Deps struct {
-	Directory   *directory.Directory
-	Engine      *authrep.Engine
-	Registry    *registry.Registry
-	Refusals    *refusals.Log
-	ProviderKey string
-	Log         *slog.Logger
+	Directory    *directory.Directory
+	Engine       *authrep.Engine
+	ReportErrors *services.ReportErrors
+	Refusals     *refusals.Log
+	ProviderKey  string
+	Log          *slog.Logger
 }
 
 type api struct {

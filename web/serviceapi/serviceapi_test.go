@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 type fixture struct {
@@ -28,7 +28,7 @@ func start(t *testing.T, mode model.AuthMode, limits map[model.Period]int64) fix
 	g := harness.Start(t)
 	g.Clock.Set(time.Date(2030, 5, 8, 10, 30, 20, 0, time.UTC))
 	s := g.NewService(harness.ServiceSpec{Limits: limits, Settings: func(s *model.ServiceSettings) { s.AuthMode = mode }})
-	f := fixture{Gatehouse: g, t: t, service: s, app: s.NewApplication(registry.NewApplication{})}
+	f := fixture{Gatehouse: g, t: t, service: s, app: s.NewApplication(consumers.NewApplication{})}
 	f.auth = fmt.Sprintf("service_token=%s&service_id=%d", s.Token, s.ID)
 	f.caller = f.auth + "&app_id=" + f.app.AppID
 	if mode == model.AuthUserKey {
@@ -128,7 +128,7 @@ func TestSecretsAreNotGivenBack(t *testing.T) {
 
 func TestAProviderKeyAloneMeansTheOldestService(t *testing.T) {
 	f := start(t, model.AuthUserKey, nil)
-	younger := f.NewService(harness.ServiceSpec{}).NewApplication(registry.NewApplication{})
+	younger := f.NewService(harness.ServiceSpec{}).NewApplication(consumers.NewApplication{})
 	status := func(key string) int {
 		return f.get("authorize", "provider_key="+harness.ProviderKey+"&user_key="+key, "").Status
 	}
@@ -153,7 +153,7 @@ func TestGoodTransactionsCountAndBadOnesAreListed(t *testing.T) {
 	}
 	f.expectCounts("after the report", "5")
 	var codes []string
-	for _, listed := range harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items {
+	for _, listed := range harness.Must(f.Core().ReportErrors.List(t.Context(), f.service.ID, model.Paging{}))(t).Items {
 		if codes = append(codes, listed.Code); strings.Contains(listed.Message, unknownKey) {
 			t.Errorf("a key is stored: %s", listed.Message)
 		}
@@ -167,7 +167,7 @@ func TestGoodTransactionsCountAndBadOnesAreListed(t *testing.T) {
 func TestAKeySentAsTheAppIDIsNotListed(t *testing.T) {
 	f := start(t, model.AuthAppID, nil)
 	f.report("t[0][app_id]=" + f.app.Key + "&t[0][usage][hits]=1")
-	listed := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{}))(t).Items
+	listed := harness.Must(f.Core().ReportErrors.List(t.Context(), f.service.ID, model.Paging{}))(t).Items
 	if len(listed) != 1 || strings.Contains(listed[0].Message, f.app.Key) {
 		t.Errorf("listed %v", listed)
 	}
@@ -181,7 +181,7 @@ func TestOnlyTheLatestReportErrorsAreKept(t *testing.T) {
 	}
 	f.report(body.String())
 	f.report(body.String())
-	if page := harness.Must(f.Registry().ReportErrors(t.Context(), f.service.ID, model.Paging{Size: 1}))(t); page.Total != model.MaxReportErrors {
+	if page := harness.Must(f.Core().ReportErrors.List(t.Context(), f.service.ID, model.Paging{Size: 1}))(t); page.Total != model.MaxReportErrors {
 		t.Errorf("%d are kept", page.Total)
 	}
 }

@@ -33,7 +33,7 @@ func (s Sessions) Welcome(c echo.Context, user model.User, message string) error
 }
 
 func (s Sessions) setPasswordForm(c echo.Context) error {
-	user, err := s.Registry.PasswordLinkUser(c.Request().Context(), s.Realm, c.FormValue("token"))
+	user, err := s.Passwords.LinkUser(c.Request().Context(), s.Realm, c.FormValue("token"))
 	if err != nil {
 		return err
 	}
@@ -47,7 +47,7 @@ func (s Sessions) setPassword(c echo.Context) error {
 	var user model.User
 	password, err := NewPassword(page.ReadForm(c))
 	if err == nil {
-		user, err = s.Registry.UsePasswordLink(c.Request().Context(), s.Realm, c.FormValue("token"), password)
+		user, err = s.Passwords.UseLink(c.Request().Context(), s.Realm, c.FormValue("token"), password)
 	}
 	if err != nil {
 		return page.Reject(c, err, s.setPasswordForm)

@@ -3,8 +3,8 @@ package signin
 import (
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/signin"
 	"gatehouse/web/page"
 )
@@ -25,7 +25,7 @@ func (s Sessions) changePassword(c echo.Context) error {
 	form := page.ReadForm(c)
 	password, err := NewPassword(form)
 	if err == nil {
-		err = s.Registry.ChangePassword(c.Request().Context(), User(c), registry.PasswordChange{
+		err = s.Passwords.Change(c.Request().Context(), User(c), access.PasswordChange{
 			Current: form.Text("current_password"), New: password, KeepSession: page.SessionToken(c),
 		})
 	}

@@ -11,8 +11,9 @@ import (
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/change"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	views "gatehouse/views/signin"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
@@ -20,8 +21,9 @@ import (
 
 // Sessions are those of one realm.
 type Sessions struct {
-	Realm    model.Realm
-	Registry *registry.Registry
+	Realm     model.Realm
+	Sessions  *access.Sessions
+	Passwords *access.Passwords
 	// ClientAddr is the address that sign-ins are throttled by.
 	ClientAddr func(*http.Request) netip.Addr
 	// Footer, if set, stands under the sign-in form.
@@ -33,7 +35,6 @@ const userKey = "signin.user"
 // Mount sets the site up on e with the pages of this package. It returns the routes open to anyone, and those that
 // need a user. The gate middleware stands before the sign-in page.
 func (s Sessions) Mount(e *echo.Echo, site page.Site, gate ...echo.MiddlewareFunc) (public, private *page.Routes) {
-	site.Sealer = s.Registry
 	public = site.Mount(e, s.identify)
 	private = public.Group("", requireUser)
 	gated := public.Group("", gate...)
@@ -54,7 +55,7 @@ func User(c echo.Context) model.User {
 
 // Start signs in a user who has just proved themselves another way. Follow it with a redirect.
 func (s Sessions) Start(c echo.Context, user model.User) error {
-	token, err := s.Registry.StartSession(c.Request().Context(), user)
+	token, err := s.Sessions.Start(c.Request().Context(), user)
 	if err != nil {
 		return err
 	}
@@ -63,7 +64,7 @@ func (s Sessions) Start(c echo.Context, user model.User) error {
 
 func (s Sessions) replaceSession(c echo.Context, token string) error {
 	if User(c).ID != 0 {
-		if err := s.Registry.SignOut(c.Request().Context(), page.SessionToken(c)); err != nil {
+		if err := s.Sessions.SignOut(c.Request().Context(), page.SessionToken(c)); err != nil {
 			return err
 		}
 	}
@@ -78,7 +79,7 @@ func (s Sessions) identify(next echo.HandlerFunc) echo.HandlerFunc {
 		if token == "" {
 			return next(c)
 		}
-		user, err := s.Registry.SessionUser(ctx, s.Realm, token)
+		user, err := s.Sessions.User(ctx, s.Realm, token)
 		if errors.Is(err, model.ErrNotFound) {
 			return next(c)
 		}
@@ -86,7 +87,7 @@ func (s Sessions) identify(next echo.HandlerFunc) echo.HandlerFunc {
 			return err
 		}
 		c.Set(userKey, user)
-		c.SetRequest(c.Request().WithContext(registry.WithActor(ctx, user.Actor())))
+		c.SetRequest(c.Request().WithContext(change.WithActor(ctx, user.Actor())))
 		frame := page.Frame(c)
 		frame.User, frame.PasswordURL, frame.SignOutURL = user.Email, views.PasswordURL, views.SignOutURL
 		return next(c)

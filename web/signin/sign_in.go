@@ -3,7 +3,7 @@ package signin
 import (
 	"github.com/labstack/echo/v4"
 
-	"gatehouse/internal/registry"
+	"gatehouse/internal/access"
 	views "gatehouse/views/signin"
 	"gatehouse/web/page"
 )
@@ -21,7 +21,7 @@ func (s Sessions) showSignIn(c echo.Context) error {
 
 func (s Sessions) signIn(c echo.Context) error {
 	form := page.ReadForm(c)
-	_, token, err := s.Registry.SignIn(c.Request().Context(), registry.SignInAttempt{
+	_, token, err := s.Sessions.SignIn(c.Request().Context(), access.SignInAttempt{
 		Realm: s.Realm, Login: form.Text("login"), Password: form.Text("password"), From: s.ClientAddr(c.Request()),
 	})
 	if err != nil {

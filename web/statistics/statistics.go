@@ -2,6 +2,8 @@
 package statistics
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,7 +12,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 	"gatehouse/internal/usage"
 	views "gatehouse/views/statistics"
 	"gatehouse/views/ui"
@@ -19,15 +21,16 @@ import (
 
 // Pages serves reports.
 type Pages struct {
-	Registry *registry.Registry
-	Usage    *usage.Store
-	Now      func() time.Time
+	Catalogue *services.Catalogue
+	Now       func() time.Time
 }
 
 // Subject is what a report is about: one application, or a whole service if ApplicationID is 0.
 type Subject struct {
 	ServiceID, ApplicationID model.ID
 	Page                     ui.PageProps
+	// Summarize takes the application's ID, or else the service's.
+	Summarize func(context.Context, model.ID, usage.Span) (usage.Summary, error)
 }
 
 // Mount adds /usage and /usage.csv to a group whose middleware has found the subject.
@@ -51,7 +54,7 @@ func (p Pages) Mount(g *page.Routes, subjectOf func(echo.Context) Subject) {
 func (p Pages) report(c echo.Context, subject Subject) (report views.Report, err error) {
 	ctx, now := c.Request().Context(), p.Now()
 	report.URL = strings.TrimSuffix(c.Request().URL.Path, ".csv")
-	if report.Metrics, err = p.Registry.Metrics(ctx, subject.ServiceID); err != nil {
+	if report.Metrics, err = p.Catalogue.Metrics(ctx, subject.ServiceID); err != nil {
 		return report, err
 	}
 	wanted := page.QueryID(c, "metric")
@@ -70,7 +73,7 @@ func (p Pages) report(c echo.Context, subject Subject) (report views.Report, err
 		}
 		span, report.Choice.Back = earlier, report.Choice.Back+1
 	}
-	report.Summary, err = p.Usage.Summarize(ctx, subject.ServiceID, subject.ApplicationID, span)
+	report.Summary, err = subject.Summarize(ctx, cmp.Or(subject.ApplicationID, subject.ServiceID), span)
 	return report, err
 }
 

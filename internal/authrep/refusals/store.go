@@ -1,6 +1,7 @@
 package refusals
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"slices"
@@ -11,7 +12,7 @@ import (
 
 	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
-	"gatehouse/internal/storage/database"
+	"gatehouse/internal/storage/queries"
 )
 
 const (
@@ -48,7 +49,7 @@ func (l *Log) Find(ctx context.Context, filter Filter) (model.Page[model.Refused
 	if pasted := model.Trim(filter.RequestID); pasted != "" {
 		query = query.Where("request_id = ?", model.Excerpt(strings.ToLower(model.Trim(pasted[strings.LastIndex(pasted, ":")+1:])), 64))
 	}
-	return database.Paged[model.RefusedCall](query, "id DESC", filter.Paging)
+	return queries.Paged[model.RefusedCall](query, "id DESC", filter.Paging)
 }
 
 // Flush writes the refusals whose turn it is, and drops their owners' oldest. If that fails they wait again.
@@ -106,4 +107,21 @@ func (l *Log) Run(ctx context.Context, log *slog.Logger) {
 			sweeping.Note(ctx, l.sweep(ctx))
 		}
 	}
+}
+
+// OfApplication is Find within one application.
+func (l *Log) OfApplication(ctx context.Context, applicationID model.ID, filter Filter) (model.Page[model.RefusedCall], error) {
+	if filter.ApplicationID = applicationID; applicationID == 0 {
+		return model.Page[model.RefusedCall]{}, model.ErrNotFound
+	}
+	return l.Find(ctx, filter)
+}
+
+// Locate tells under which application a refusal is listed, and its request ID as it is spelt there.
+func (l *Log) Locate(ctx context.Context, pastedRequestID string) (applicationID model.ID, requestID string, err error) {
+	found, err := l.Find(ctx, Filter{RequestID: pastedRequestID})
+	if err != nil || len(found.Items) == 0 || found.Items[0].ApplicationID == 0 {
+		return 0, "", cmp.Or(err, model.ErrNotFound)
+	}
+	return found.Items[0].ApplicationID, found.Items[0].RequestID, nil
 }

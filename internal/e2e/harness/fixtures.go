@@ -3,8 +3,9 @@ package harness
 import (
 	"cmp"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/storage/vault"
 )
 
@@ -39,22 +40,22 @@ type Application struct {
 
 // NewService creates a service that maps every method to hits, and promotes it.
 func (g *Gatehouse) NewService(spec ServiceSpec) *Service {
-	t, ctx, r := g.t, g.t.Context(), g.Registry()
+	t, ctx, r := g.t, g.t.Context(), g.Core()
 	t.Helper()
 	settings := model.DefaultServiceSettings()
 	settings.Name = cmp.Or(spec.Name, "Orders")
 	if spec.Settings != nil {
 		spec.Settings(&settings)
 	}
-	s := &Service{g: g, Service: Must(r.CreateService(ctx, "", settings))(t)}
-	s.Hits = Must(r.Metrics(ctx, s.ID))(t)[0]
-	s.Token = Must(r.ServiceToken(ctx, s.ID))(t)
-	s.Plan = Must(r.CreatePlan(ctx, s.ID, "", model.PlanSettings{Name: "Basic", Published: true}))(t)
+	s := &Service{g: g, Service: Must(r.Services.Create(ctx, "", settings))(t)}
+	s.Hits = Must(r.Metrics.List(ctx, s.ID))(t)[0]
+	s.Token = Must(r.Integrations.ServiceToken(ctx, s.ID))(t)
+	s.Plan = Must(r.Plans.Create(ctx, s.ID, "", model.PlanSettings{Name: "Basic", Published: true}))(t)
 	for period, value := range spec.Limits {
-		Must(r.CreateLimit(ctx, s.Plan.ID, s.Hits.ID, model.LimitSettings{Period: period, Value: value}))(t)
+		Must(r.Limits.Create(ctx, s.Plan.ID, s.Hits.ID, model.LimitSettings{Period: period, Value: value}))(t)
 	}
-	rule := Must(r.MappingRules(ctx, s.ID))(t)[0]
-	Must(r.UpdateMappingRule(ctx, s.ID, rule.ID, func(rule *model.RuleSettings) { rule.HTTPMethod = model.AnyMethod }))(t)
+	rule := Must(r.Rules.List(ctx, s.ID))(t)[0]
+	Must(r.Rules.Update(ctx, s.ID, rule.ID, func(rule *model.RuleSettings) { rule.HTTPMethod = model.AnyMethod }))(t)
 	s.Account = g.NewAccount(s.Name+" customer", "")
 	s.Configure(func(in *model.Integration) {
 		in.PrivateURL = cmp.Or(spec.Upstream, model.EchoAPI)
@@ -67,14 +68,14 @@ func (g *Gatehouse) NewService(spec ServiceSpec) *Service {
 
 // Configure edits the draft, deploys it and promotes it.
 func (s *Service) Configure(edit func(*model.Integration)) {
-	t, ctx, r := s.g.t, s.g.t.Context(), s.g.Registry()
+	t, ctx, r := s.g.t, s.g.t.Context(), s.g.Core()
 	t.Helper()
-	rollout := Must(r.SaveAndDeploy(ctx, s.ID, func(in *model.Integration) error {
+	rollout := Must(r.Integrations.SaveAndDeploy(ctx, s.ID, func(in *model.Integration) error {
 		edit(in)
 		return nil
 	}))(t)
 	if rollout.CanPromote() {
-		Must(r.Promote(ctx, s.ID, rollout.Staging.Version))(t)
+		Must(r.Integrations.Promote(ctx, s.ID, rollout.Staging.Version))(t)
 	}
 	s.Host, s.StagingHost = model.HostnameOf(rollout.Draft.ProductionURL), model.HostnameOf(rollout.Draft.StagingURL)
 }
@@ -83,16 +84,16 @@ func (s *Service) Configure(edit func(*model.Integration)) {
 func (g *Gatehouse) NewAccount(orgName, password string) model.Account {
 	g.t.Helper()
 	username := "dev-" + vault.RandomHex(8)
-	user := registry.NewUser{UserSettings: model.UserSettings{Username: username, Email: username + "@example.test"}, Password: password, Active: true}
-	return Must(g.Registry().CreateAccount(g.t.Context(), registry.NewAccount{OrgName: orgName, User: user}))(g.t)
+	user := access.NewUser{UserSettings: model.UserSettings{Username: username, Email: username + "@example.test"}, Password: password, Active: true}
+	return Must(g.Core().Accounts.Create(g.t.Context(), consumers.NewAccount{OrgName: orgName, User: user}))(g.t)
 }
 
 // NewApplication creates an application, by default of the service's account and on its plan.
-func (s *Service) NewApplication(input registry.NewApplication) Application {
-	t, r := s.g.t, s.g.Registry()
+func (s *Service) NewApplication(input consumers.NewApplication) Application {
+	t, r := s.g.t, s.g.Core()
 	t.Helper()
 	input.AccountID, input.PlanID, input.Name = cmp.Or(input.AccountID, s.Account.ID), cmp.Or(input.PlanID, s.Plan.ID), cmp.Or(input.Name, "App")
-	return s.g.WithKey(Must(r.CreateApplication(t.Context(), input))(t))
+	return s.g.WithKey(Must(r.Applications.Create(t.Context(), input))(t))
 }
 
 // WithKey opens an application's newest key.
@@ -100,7 +101,7 @@ func (g *Gatehouse) WithKey(app model.Application) Application {
 	g.t.Helper()
 	opened := Application{Application: app}
 	if key, ok := app.CurrentKey(); ok {
-		opened.Key = Must(g.Registry().KeyValue(key))(g.t)
+		opened.Key = Must(g.Core().Keys.Value(key))(g.t)
 	}
 	return opened
 }
@@ -117,3 +118,6 @@ func (s *Service) Used(applicationID model.ID) int64 {
 	t.Fatal("the plan has no limit for eternity")
 	return 0
 }
+
+// AppIDMode is a ServiceSpec's Settings for app IDs and keys.
+func AppIDMode(s *model.ServiceSettings) { s.AuthMode = model.AuthAppID }

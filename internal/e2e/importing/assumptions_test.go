@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestEachUpstreamWithACertificateIsReported(t *testing.T) {
@@ -31,7 +31,7 @@ func TestEachUpstreamWithACertificateIsReported(t *testing.T) {
 }
 
 func (m *move) developers() []model.User {
-	return harness.Must(m.Registry().Users(m.t.Context(), registry.UserFilter{Realm: model.Developers}))(m.t)
+	return harness.Must(m.Core().Users.List(m.t.Context(), access.UserFilter{Realm: model.Developers}))(m.t)
 }
 
 func TestALaterRunKeepsUsersThatTheSourceWillNotList(t *testing.T) {
@@ -65,11 +65,11 @@ func TestALaterRunEndsTheSessionsOfAStoppedAccount(t *testing.T) {
 	m.run()
 	account := source.lists["/accounts"].items[0]
 	for _, state := range []string{"suspended", "rejected"} {
-		session := harness.Must(m.Registry().StartSession(t.Context(), m.developers()[0]))(t)
+		session := harness.Must(m.Core().Sessions.Start(t.Context(), m.developers()[0]))(t)
 		for _, account["state"] = range []string{state, "approved"} {
 			m.run()
 		}
-		if _, err := m.Registry().SessionUser(t.Context(), model.Developers, session); !errors.Is(err, model.ErrNotFound) {
+		if _, err := m.Core().Sessions.User(t.Context(), model.Developers, session); !errors.Is(err, model.ErrNotFound) {
 			t.Errorf("a session from before the account was %s gives %v", state, err)
 		}
 	}

@@ -11,11 +11,11 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // hostedID is as large as those of 3scale's hosted service.
@@ -92,7 +92,7 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	custom := m.application("App 602")
 	harness.Equal(t, "account and plan", fmt.Sprint(custom.Account.OrgName, ", ", custom.Plan.Name, ", ", custom.Plan.Published), "Customer 2, Basic (custom), false")
 	harness.Equal(t, "created", custom.CreatedAt.UTC().Format(time.RFC3339), "2019-03-04T04:06:07Z")
-	user := harness.Must(m.Registry().Users(ctx, registry.UserFilter{Realm: model.Developers, AccountID: custom.AccountID}))(t)[0]
+	user := harness.Must(m.Core().Users.List(ctx, access.UserFilter{Realm: model.Developers, AccountID: custom.AccountID}))(t)[0]
 	harness.Equal(t, "the user", fmt.Sprint(user.UserSettings, user.State), "{dev2 dev2@example.test admin}active")
 	if next := m.NewService(harness.ServiceSpec{Name: "Next"}); next.ID <= hostedID {
 		t.Errorf("a new service got the ID %d", next.ID)
@@ -132,8 +132,8 @@ func TestABackendsMetricsCountOnTheService(t *testing.T) {
 	p.rules = p.rules[:1]
 	p.deploy(3, "sandbox", "production")
 	m.run()
-	metrics := harness.Must(m.Registry().Metrics(t.Context(), 10))(t)
-	if err := m.Registry().DeleteMetric(t.Context(), 10, metrics[1].ID); err == nil {
+	metrics := harness.Must(m.Core().Metrics.List(t.Context(), 10))(t)
+	if err := m.Core().Metrics.Delete(t.Context(), 10, metrics[1].ID); err == nil {
 		t.Errorf("%s was deleted while production counts on its method", metrics[1].SystemName)
 	}
 }
@@ -269,7 +269,7 @@ func TestTheIdentityProviderIsLeftAloneUntilSyncIsSwitchedOn(t *testing.T) {
 	}
 	m.run()
 	m.reports("till", "sync starts paused")
-	harness.Equal(t, "issuers", fmt.Sprint(harness.Must(m.Registry().SyncIssuers(ctx, 10))(t)), fmt.Sprint([]model.SyncIssuer{{Issuer: own.Issuer, Paused: true}}))
+	harness.Equal(t, "issuers", fmt.Sprint(harness.Must(m.Core().Syncs.Issuers(ctx, 10))(t)), fmt.Sprint([]model.SyncIssuer{{Issuer: own.Issuer, Paused: true}}))
 	m.Restart()
 	for _, request := range realm.Take() {
 		harness.Equal(t, "a request while paused", request.Method, http.MethodGet)
@@ -278,10 +278,10 @@ func TestTheIdentityProviderIsLeftAloneUntilSyncIsSwitchedOn(t *testing.T) {
 		t.Error("the report has the issuer's secret")
 	}
 
-	if err := m.Registry().AdoptClients(ctx, 10, own.Issuer); err != nil {
+	if err := m.Core().Syncs.AdoptClients(ctx, 10, own.Issuer); err != nil {
 		t.Fatal(err)
 	}
-	if err := m.Registry().PauseSync(ctx, 10, own.Issuer, false); err != nil {
+	if err := m.Core().Syncs.Pause(ctx, 10, own.Issuer, false); err != nil {
 		t.Fatal(err)
 	}
 	harness.Eventually(t, "both clients to be synced", func() bool {
@@ -291,5 +291,5 @@ func TestTheIdentityProviderIsLeftAloneUntilSyncIsSwitchedOn(t *testing.T) {
 	p.proxy["api_test_path"] = "/changed"
 	p.deploy(3, "sandbox")
 	m.run()
-	harness.Equal(t, "paused by a later run", harness.Must(m.Registry().SyncIssuers(ctx, 10))(t)[0].Paused, false)
+	harness.Equal(t, "paused by a later run", harness.Must(m.Core().Syncs.Issuers(ctx, 10))(t)[0].Paused, false)
 }

@@ -11,7 +11,7 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 func TestPassingFaultsAreWaitedOut(t *testing.T) {
@@ -94,7 +94,7 @@ func TestAClashWithAServiceHereLeavesNothing(t *testing.T) {
 	source.product(10, "fine", "1", m.upstream.URL)
 	source.product(int(here.ID), "same_id", "1", m.upstream.URL)
 	m.fails(`belongs to "Here"`)
-	harness.Equal(t, "services", harness.Must(m.Registry().Services(t.Context(), registry.ServiceFilter{}))(t).Total, 1)
+	harness.Equal(t, "services", harness.Must(m.Core().Services.List(t.Context(), services.Filter{}))(t).Total, 1)
 }
 
 func TestAHostThatIsTakenHereHoldsOnlyItsServiceBack(t *testing.T) {

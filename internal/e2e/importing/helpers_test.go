@@ -8,12 +8,13 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/change"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/importer"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -82,7 +83,7 @@ func (m *move) fails(want string) {
 }
 
 func (m *move) auditEntries() int {
-	return harness.Must(m.Registry().AuditLog(m.t.Context(), registry.AuditFilter{Paging: model.Paging{Size: 1}}))(m.t).Total
+	return harness.Must(m.Core().AuditLog.List(m.t.Context(), change.AuditFilter{Paging: model.Paging{Size: 1}}))(m.t).Total
 }
 
 // reports looks for one note with all the texts.
@@ -116,10 +117,10 @@ func (m *move) gets(status int, host, target string, header ...string) harness.R
 
 func (m *move) application(name string) model.Application {
 	m.t.Helper()
-	return harness.Must(m.Registry().FindApplication(m.t.Context(), registry.ApplicationFilter{Search: name}))(m.t)
+	return harness.Must(m.Core().Applications.First(m.t.Context(), consumers.ApplicationFilter{Search: name}))(m.t)
 }
 
 func (m *move) rollout(serviceID int) model.Rollout {
 	m.t.Helper()
-	return harness.Must(m.Registry().Rollout(m.t.Context(), model.ID(serviceID)))(m.t)
+	return harness.Must(m.Core().Integrations.Rollout(m.t.Context(), model.ID(serviceID)))(m.t)
 }

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"testing"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
@@ -49,7 +49,7 @@ func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
 	m.reports("App 3", "Suspended")
 	m.reports("App 4", "Deleted")
 	m.reports("dev2@", "Deleted")
-	harness.Equal(t, "developers", len(harness.Must(m.Registry().Users(t.Context(), registry.UserFilter{Realm: model.Developers}))(t)), 1)
+	harness.Equal(t, "developers", len(harness.Must(m.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers}))(t)), 1)
 
 	keys.app(3, fields{"user_key": "key-3"})
 	source.remove("/services", 20)
@@ -71,16 +71,16 @@ func TestALaterRunUndoesNothingThatWasDoneHere(t *testing.T) {
 	source.product(30, "dropped", "1", m.upstream.URL).app(5, fields{"user_key": "dropped"})
 	m.run()
 
-	r := m.Registry()
-	harness.Must(r.Regenerate(ctx, m.application("App 1").ID, "made-here"))(t)
-	harness.Must(r.MoveApplication(ctx, m.application("App 2").ID, model.Suspend))(t)
+	r := m.Core()
+	harness.Must(r.Keys.Regenerate(ctx, m.application("App 1").ID, "made-here"))(t)
+	harness.Must(r.Applications.Move(ctx, m.application("App 2").ID, model.Suspend))(t)
 	pair := m.application("App 4")
-	harness.Must(r.DeleteAppKey(ctx, pair.ID, pair.Keys[0].ID))(t)
-	harness.Must(r.SaveDraft(ctx, 10, func(in *model.Integration) error {
+	harness.Must(r.Keys.Delete(ctx, pair.ID, pair.Keys[0].ID))(t)
+	harness.Must(r.Integrations.SaveDraft(ctx, 10, func(in *model.Integration) error {
 		in.TestPath = "/edited-here"
 		return nil
 	}))(t)
-	for _, err := range []error{r.DeleteApplication(ctx, m.application("App 3").ID), r.DeleteService(ctx, 30)} {
+	for _, err := range []error{r.Applications.Delete(ctx, m.application("App 3").ID), r.Services.Delete(ctx, 30)} {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -111,7 +111,7 @@ func TestALaterRunTouchesOnlyTheEnvironmentThatChanged(t *testing.T) {
 	ctx, p := t.Context(), source.product(10, "keys", "1", m.upstream.URL)
 	m.run()
 	editHere := func(path string) int {
-		return harness.Must(m.Registry().SaveAndDeploy(ctx, 10, func(in *model.Integration) error {
+		return harness.Must(m.Core().Integrations.SaveAndDeploy(ctx, 10, func(in *model.Integration) error {
 			in.TestPath = path
 			return nil
 		}))(t).Staging.Version
@@ -123,7 +123,7 @@ func TestALaterRunTouchesOnlyTheEnvironmentThatChanged(t *testing.T) {
 		m.run()
 		harness.Equal(t, "staging and production", m.rollout(10).Staging.Config.TestPath+" "+m.rollout(10).Production.Config.TestPath, want)
 	}
-	harness.Must(m.Registry().Promote(ctx, 10, editHere("/hardened")))(t)
+	harness.Must(m.Core().Integrations.Promote(ctx, 10, editHere("/hardened")))(t)
 	deployThere("/staged", "sandbox", "/staged /hardened")
 	editHere("/tried-here")
 	deployThere("/promoted", "production", "/tried-here /promoted")

@@ -27,7 +27,7 @@ func TestTheFirstReleasesMarksStayValid(t *testing.T) {
 	m, source := upgraded(t)
 	sampleSource(source)
 	source.remove("/applications", 3)
-	harness.Must(m.Registry().MoveApplication(t.Context(), m.application("App 3").ID, model.Resume))(t)
+	harness.Must(m.Core().Applications.Move(t.Context(), m.application("App 3").ID, model.Resume))(t)
 	entries := m.auditEntries()
 	unchanged := func(n int) model.ImportCount { return model.ImportCount{Unchanged: n} }
 	for _, run := range []string{"by the old marks", "by the new marks"} {
@@ -42,7 +42,7 @@ func TestTheFirstReleasesMarksStayValid(t *testing.T) {
 func TestTheFirstReleasesMarksShowWhatChanged(t *testing.T) {
 	m, source := upgraded(t)
 	keys, first := sampleSource(source)
-	harness.Must(m.Registry().SaveDraft(t.Context(), 10, func(in *model.Integration) error {
+	harness.Must(m.Core().Integrations.SaveDraft(t.Context(), 10, func(in *model.Integration) error {
 		in.TestPath = "/edited-here"
 		return nil
 	}))(t)
@@ -97,12 +97,12 @@ func TestALaterRunLeavesSettingsThatTheSourceLacks(t *testing.T) {
 	m, source := begin(t)
 	ctx, p := t.Context(), source.product(10, "keys", "1", m.upstream.URL)
 	m.run()
-	plan := harness.Must(m.Registry().Plans(ctx, 10))(t)[0]
-	harness.Must(m.Registry().UpdatePlan(ctx, 10, plan.ID, func(s *model.PlanSettings) { s.MaxApplications = 2 }))(t)
-	harness.Must(m.Registry().UpdateService(ctx, 10, func(s *model.ServiceSettings) { s.ShowKeysOnce = true }))(t)
+	plan := harness.Must(m.Core().Plans.List(ctx, 10))(t)[0]
+	harness.Must(m.Core().Plans.Update(ctx, 10, plan.ID, func(s *model.PlanSettings) { s.MaxApplications = 2 }))(t)
+	harness.Must(m.Core().Services.Update(ctx, 10, func(s *model.ServiceSettings) { s.ShowKeysOnce = true }))(t)
 	source.lists[p.path+"/application_plans"].items[0]["name"], p.fields["description"] = "Renamed", "Described"
 	m.run()
-	plan, service := harness.Must(m.Registry().Plan(ctx, plan.ID))(t), harness.Must(m.Registry().Service(ctx, 10))(t)
+	plan, service := harness.Must(m.Core().Plans.Find(ctx, plan.ID))(t), harness.Must(m.Core().Services.Find(ctx, 10))(t)
 	harness.Equal(t, "settings", fmt.Sprintln(plan.Name, plan.MaxApplications, service.Description, service.ShowKeysOnce), "Renamed 2 Described true\n")
 }
 

@@ -11,10 +11,10 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -55,11 +55,11 @@ func startCluster(t *testing.T) *cluster {
 		config.DatabaseURL, config.SecretKey, config.RedisURL = c.postgres.URL, harness.SecretKey, c.redis.URL
 	})
 	service := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Eternity: 1e9}})
-	small := harness.Must(g.Registry().CreatePlan(t.Context(), service.ID, "", model.PlanSettings{Name: "Small"}))(t)
-	harness.Must(g.Registry().CreateLimit(t.Context(), small.ID, service.Hits.ID, model.LimitSettings{Period: model.Eternity, Value: 100}))(t)
+	small := harness.Must(g.Core().Plans.Create(t.Context(), service.ID, "", model.PlanSettings{Name: "Small"}))(t)
+	harness.Must(g.Core().Limits.Create(t.Context(), small.ID, service.Hits.ID, model.LimitSettings{Period: model.Eternity, Value: 100}))(t)
 	for range 6 {
-		c.scarce = append(c.scarce, service.NewApplication(registry.NewApplication{PlanID: small.ID}))
-		c.ample = append(c.ample, service.NewApplication(registry.NewApplication{}))
+		c.scarce = append(c.scarce, service.NewApplication(consumers.NewApplication{PlanID: small.ID}))
+		c.ample = append(c.ample, service.NewApplication(consumers.NewApplication{}))
 	}
 	api := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.(http.Flusher).Flush()
@@ -67,7 +67,7 @@ func startCluster(t *testing.T) *cluster {
 	}))
 	t.Cleanup(api.Close)
 	events := g.NewService(harness.ServiceSpec{Name: "Events", Upstream: api.URL})
-	c.host, c.streamHost, c.listener = service.Host, events.Host, events.NewApplication(registry.NewApplication{})
+	c.host, c.streamHost, c.listener = service.Host, events.Host, events.NewApplication(consumers.NewApplication{})
 	g.Stop()
 	for node := range c.nodes {
 		c.start(node)

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -27,7 +27,7 @@ func startOnRedis(t *testing.T, redis *backing.RedisServer, failOpen bool, optio
 	n := &redisNode{t: t, Gatehouse: harness.Start(t, options...)}
 	n.limited = n.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Day: 5}})
 	n.free = n.NewService(harness.ServiceSpec{Name: "Free"})
-	n.limitedApp, n.freeApp = n.limited.NewApplication(registry.NewApplication{}), n.free.NewApplication(registry.NewApplication{})
+	n.limitedApp, n.freeApp = n.limited.NewApplication(consumers.NewApplication{}), n.free.NewApplication(consumers.NewApplication{})
 	return n
 }
 
@@ -53,7 +53,7 @@ func TestWithoutRedisOnlyLimitedCallsFail(t *testing.T) {
 	t.Parallel()
 	redis := backing.Redis(t)
 	n := startOnRedis(t, redis, false)
-	suspended := n.limited.NewApplication(registry.NewApplication{})
+	suspended := n.limited.NewApplication(consumers.NewApplication{})
 	n.CallAdmin(harness.Request{Method: http.MethodPut, Target: suspendTarget(suspended) + "?access_token=" + harness.AdminToken})
 	n.expect(n.limited, n.limitedApp, 200, 200, 200)
 
@@ -70,7 +70,7 @@ func TestWithoutRedisOnlyLimitedCallsFail(t *testing.T) {
 	redis.Start()
 	n.awaitRedis()
 	n.expect(n.limited, n.limitedApp, 200, 200, 429)
-	harness.Must(n.Registry().CreateLimit(t.Context(), n.free.Plan.ID, n.free.Hits.ID, model.LimitSettings{Period: model.Day, Value: 3}))(t)
+	harness.Must(n.Core().Limits.Create(t.Context(), n.free.Plan.ID, n.free.Hits.ID, model.LimitSettings{Period: model.Day, Value: 3}))(t)
 	harness.Eventually(t, "the calls without a limit are counted", func() bool {
 		return strings.Contains(n.authorize(n.free, n.freeApp), "<current_value>2<")
 	})
@@ -153,7 +153,7 @@ func TestSeedingWithoutTheDatabaseIsLogged(t *testing.T) {
 	}
 	postgres.Start()
 	harness.Eventually(t, "PostgreSQL takes changes again", func() bool {
-		_, err := n.Registry().MoveApplication(t.Context(), n.freeApp.ID, model.Suspend)
+		_, err := n.Core().Applications.Move(t.Context(), n.freeApp.ID, model.Suspend)
 		return err == nil
 	})
 }

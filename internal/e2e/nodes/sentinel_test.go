@@ -5,10 +5,10 @@ import (
 	"strings"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -37,7 +37,7 @@ func TestLimitsHoldThroughASentinelsFailover(t *testing.T) {
 			first := harness.Start(t, shared)
 			const limit = 40
 			service := first.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Eternity: limit}})
-			call := harness.Request{Host: service.Host, Target: "/?user_key=" + service.NewApplication(registry.NewApplication{}).Key}
+			call := harness.Request{Host: service.Host, Target: "/?user_key=" + service.NewApplication(consumers.NewApplication{}).Key}
 			nodes, admitted := []*harness.Gatehouse{first, harness.Start(t, shared)}, 0
 			callEach := func(times int) {
 				for n := range times * len(nodes) {

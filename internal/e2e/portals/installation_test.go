@@ -15,9 +15,11 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/services"
 )
 
 const (
@@ -51,7 +53,7 @@ func emptyInstallation(t *testing.T) *installation {
 func busyInstallation(t *testing.T) *installation {
 	in := emptyInstallation(t)
 	in.outsider = in.newDeveloper("Outside Ltd", "outsider")
-	colleague := harness.Must(in.Registry().CreateUser(t.Context(), *in.owner.AccountID, registry.NewUser{
+	colleague := harness.Must(in.Core().Users.Create(t.Context(), *in.owner.AccountID, access.NewUser{
 		UserSettings: model.UserSettings{Username: "colleague", Email: "binnenschifffahrtsversicherung.colleague@northern-europe.example.test"}, Active: true,
 	}))(t)
 	in.values["account"], in.values["user"] = *in.owner.AccountID, colleague.ID
@@ -64,10 +66,10 @@ func busyInstallation(t *testing.T) *installation {
 }
 
 func (in *installation) newDeveloper(orgName, username string) model.User {
-	t, r := in.t, in.Registry()
-	user := registry.NewUser{UserSettings: model.UserSettings{Username: username, Email: username + "@example.test"}, Password: password, Active: true}
-	account := harness.Must(r.CreateAccount(t.Context(), registry.NewAccount{OrgName: orgName, User: user}))(t)
-	return harness.Must(r.Users(t.Context(), registry.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
+	t, r := in.t, in.Core()
+	user := access.NewUser{UserSettings: model.UserSettings{Username: username, Email: username + "@example.test"}, Password: password, Active: true}
+	account := harness.Must(r.Accounts.Create(t.Context(), consumers.NewAccount{OrgName: orgName, User: user}))(t)
+	return harness.Must(r.Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
 }
 
 func (in *installation) newService(name string, mode model.AuthMode, integration func(*model.Integration)) (*harness.Service, harness.Application) {
@@ -78,7 +80,7 @@ func (in *installation) newService(name string, mode model.AuthMode, integration
 			s.ReferrerFiltersRequired = mode == model.AuthAppID
 		},
 	})
-	input := registry.NewApplication{AccountID: *in.owner.AccountID}
+	input := consumers.NewApplication{AccountID: *in.owner.AccountID}
 	input.Name, input.Description = longName+" (production)", "Books and follows consignments."
 	app := service.NewApplication(input)
 	in.secrets = append(in.secrets, service.Token, app.Key)
@@ -86,20 +88,20 @@ func (in *installation) newService(name string, mode model.AuthMode, integration
 }
 
 func (in *installation) addAppIDService() {
-	t, ctx, r := in.t, in.t.Context(), in.Registry()
+	t, ctx, r := in.t, in.t.Context(), in.Core()
 	service, app := in.newService("Consignment tracking and customs declarations, second edition", model.AuthAppID, func(i *model.Integration) {
 		i.Policies = slices.Insert(i.Policies, 0, model.NewPolicy("cors"))
 	})
-	harness.Must(r.AddAppKey(ctx, app.ID, ""))(t)
-	filtered := harness.Must(r.AddReferrerFilter(ctx, app.ID, "*.binnenschifffahrtsversicherung.northern-europe.example.test"))(t)
-	metric := harness.Must(r.CreateMetric(ctx, service.ID, registry.NewMetric{
+	harness.Must(r.Keys.Add(ctx, app.ID, ""))(t)
+	filtered := harness.Must(r.Applications.AddReferrerFilter(ctx, app.ID, "*.binnenschifffahrtsversicherung.northern-europe.example.test"))(t)
+	metric := harness.Must(r.Metrics.Create(ctx, service.ID, services.NewMetric{
 		SystemName: "customs_declarations_lodged_with_the_authority", MetricSettings: model.MetricSettings{FriendlyName: "Customs declarations lodged", Unit: "declaration"},
 	}))(t)
-	rule := harness.Must(r.CreateMappingRule(ctx, service.ID, model.RuleSettings{
+	rule := harness.Must(r.Rules.Create(ctx, service.ID, model.RuleSettings{
 		HTTPMethod: http.MethodPost, Pattern: "/v2/consignments/{consignment}/customs-declarations/{declaration}/attachments", MetricID: metric.ID, Delta: 1,
 	}))(t)
-	limit := harness.Must(r.CreateLimit(ctx, service.Plan.ID, metric.ID, model.LimitSettings{Period: model.Day, Value: 1000}))(t)
-	if err := r.AddReportErrors(ctx, service.ID, slices.Repeat([]model.ReportError{{Code: "metric_invalid", Message: `metric "parcels" is invalid`}}, manyRows)); err != nil {
+	limit := harness.Must(r.Limits.Create(ctx, service.Plan.ID, metric.ID, model.LimitSettings{Period: model.Day, Value: 1000}))(t)
+	if err := r.ReportErrors.Add(ctx, service.ID, slices.Repeat([]model.ReportError{{Code: "metric_invalid", Message: `metric "parcels" is invalid`}}, manyRows)); err != nil {
 		t.Fatal(err)
 	}
 	target := "/v2/consignments/0f8fad5bd9cb469fa16570867728950e/customs-declarations?app_id=" + app.AppID + "&app_key=" + app.Key
@@ -118,7 +120,7 @@ func (in *installation) addAppIDService() {
 func (in *installation) addUserKeyService() {
 	service, app := in.newService("Tide tables", model.AuthUserKey, nil)
 	for i := range manyRows {
-		input := registry.NewApplication{}
+		input := consumers.NewApplication{}
 		input.Name = fmt.Sprintf("Harbour display %d", i)
 		if i%4 == 0 {
 			input.AccountID = in.NewAccount(fmt.Sprintf("Harbour authority %d", i), "").ID
@@ -142,7 +144,7 @@ func (in *installation) addOIDCService() {
 	service, app := in.newService("Crew records", model.AuthOIDC, func(i *model.Integration) { i.OIDC.Issuer, i.OIDC.IssuerType = provider.URL, model.IssuerREST })
 	in.values["oidcService"], in.values["oidcApplication"], in.values["issuer"] = service.ID, app.ID, url.QueryEscape(provider.URL)
 	for giveUp := time.Now().Add(time.Minute); time.Now().Before(giveUp); time.Sleep(10 * time.Millisecond) {
-		if failed := harness.Must(in.Registry().FailedSyncs(t.Context(), service.ID, model.Paging{}))(t); failed.Total > 0 {
+		if failed := harness.Must(in.Core().Syncs.Failed(t.Context(), service.ID, model.Paging{}))(t); failed.Total > 0 {
 			in.values["sync"] = failed.Items[0].ID
 			return
 		}
@@ -151,21 +153,21 @@ func (in *installation) addOIDCService() {
 }
 
 func (in *installation) addStaff() {
-	t, ctx, r := in.t, in.t.Context(), in.Registry()
-	admin, _, err := r.SignIn(ctx, registry.SignInAttempt{Realm: model.Staff, Login: harness.AdminEmail, Password: harness.AdminPassword})
+	t, ctx, r := in.t, in.t.Context(), in.Core()
+	admin, _, err := r.Sessions.SignIn(ctx, access.SignInAttempt{Realm: model.Staff, Login: harness.AdminEmail, Password: harness.AdminPassword})
 	if err != nil {
 		t.Fatal(err)
 	}
-	token, value, err := r.CreateAccessToken(ctx, admin, model.AccessTokenSettings{Name: "Nightly export to the data warehouse", Scopes: model.Scopes()})
+	token, value, err := r.Tokens.Create(ctx, admin, model.AccessTokenSettings{Name: "Nightly export to the data warehouse", Scopes: model.Scopes()})
 	if err != nil {
 		t.Fatal(err)
 	}
 	in.values["token"], in.secrets = token.ID, append(in.secrets, value)
 
-	reader := harness.Must(r.InviteStaff(ctx, readerEmail, model.RoleReadOnly))(t)
-	harness.Must(r.UsePasswordLink(ctx, model.Staff, harness.Must(r.NewPasswordLink(ctx, reader.ID))(t), password))(t)
+	reader := harness.Must(r.Staff.Invite(ctx, readerEmail, model.RoleReadOnly))(t)
+	harness.Must(r.Passwords.UseLink(ctx, model.Staff, harness.Must(r.Users.NewPasswordLink(ctx, reader.ID))(t), password))(t)
 	in.values["admin"] = reader.ID
-	in.addLink("staffLink", harness.Must(r.NewPasswordLink(ctx, reader.ID))(t))
+	in.addLink("staffLink", harness.Must(r.Users.NewPasswordLink(ctx, reader.ID))(t))
 }
 
 func (in *installation) addLink(name, token string) {
@@ -174,16 +176,16 @@ func (in *installation) addLink(name, token string) {
 
 // openPortal allows sign-up under a brand whose pale accent is hard to read on.
 func (in *installation) openPortal(colleague model.User) {
-	t, ctx, r := in.t, in.t.Context(), in.Registry()
+	t, ctx, r := in.t, in.t.Context(), in.Core()
 	var logo bytes.Buffer
-	err := errors.Join(png.Encode(&logo, image.NewGray(image.Rect(0, 0, 240, 60))), r.SetLogo(ctx, logo.Bytes()),
-		r.UpdatePortal(ctx, func(s *model.PortalSettings) {
+	err := errors.Join(png.Encode(&logo, image.NewGray(image.Rect(0, 0, 240, 60))), r.Settings.SetLogo(ctx, logo.Bytes()),
+		r.Settings.UpdatePortal(ctx, func(s *model.PortalSettings) {
 			s.Name, s.Accent, s.SignUp = "Northern Waterways Data Exchange", "#ffd400", model.SignUpOpen
 		}))
 	if err != nil {
 		t.Fatal(err)
 	}
-	invitation := harness.Must(url.Parse(harness.Must(r.Invite(ctx, in.owner, "invited@example.test", model.RoleMember))(t)))(t)
+	invitation := harness.Must(url.Parse(harness.Must(r.Teams.Invite(ctx, in.owner, "invited@example.test", model.RoleMember))(t)))(t)
 	in.addLink("invitation", invitation.Query().Get("token"))
-	in.addLink("developerLink", harness.Must(r.NewPasswordLink(ctx, colleague.ID))(t))
+	in.addLink("developerLink", harness.Must(r.Users.NewPasswordLink(ctx, colleague.ID))(t))
 }

@@ -80,8 +80,8 @@ func (in *installation) addresses(r route) (addresses []string) {
 // requireKnownRoutes compares the tables with the routers, so that no page escapes the tests that walk the tables.
 func (in *installation) requireKnownRoutes(t *testing.T) {
 	adminRouter, portalRouter := web.NewRouter(), web.NewRouter()
-	admin.Mount(adminRouter, admin.Deps{Registry: in.Registry()})
-	portal.Mount(portalRouter, portal.Deps{Registry: in.Registry()})
+	admin.Mount(adminRouter, admin.Deps{})
+	portal.Mount(portalRouter, portal.Deps{})
 	var forAdmins, forDevelopers []string
 	for _, r := range adminRouter.Routes() {
 		forAdmins = append(forAdmins, r.Method+" "+r.Path)

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 const key = "the-callers-key"
@@ -33,7 +33,7 @@ func before(t *testing.T, upstream string, edits ...func(*model.Integration)) fr
 			edit(in)
 		}
 	}})
-	s.NewApplication(registry.NewApplication{UserKey: key})
+	s.NewApplication(consumers.NewApplication{UserKey: key})
 	return front{g, t, s}
 }
 

@@ -15,9 +15,9 @@ import (
 	"golang.org/x/net/websocket"
 
 	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 )
 
 // endlessAPI never ends a call by itself. It reports each call's path as it begins, and as it ends.
@@ -89,15 +89,15 @@ func (f front) openGRPC(transport http.RoundTripper, key string) (io.Writer, io.
 }
 
 func (f front) application() model.Application {
-	return harness.Must(f.Registry().FindApplication(f.t.Context(), registry.ApplicationFilter{UserKey: key}))(f.t)
+	return harness.Must(f.Core().Applications.First(f.t.Context(), consumers.ApplicationFilter{UserKey: key}))(f.t)
 }
 
 func TestEveryKindOfOpenCallEndsWithItsKey(t *testing.T) {
 	api := startEndlessAPI(t)
 	f, transport := before(t, api.url), &http.Transport{Protocols: http2Only()}
 	t.Cleanup(transport.CloseIdleConnections)
-	app, other := f.application(), f.service.NewApplication(registry.NewApplication{})
-	harness.Must(f.Registry().CreateLimit(t.Context(), app.PlanID, f.service.Hits.ID, model.LimitSettings{Period: model.Eternity, Value: 100}))(t)
+	app, other := f.application(), f.service.NewApplication(consumers.NewApplication{})
+	harness.Must(f.Core().Limits.Create(t.Context(), app.PlanID, f.service.Hits.ID, model.LimitSettings{Period: model.Eternity, Value: 100}))(t)
 
 	callers := map[string]io.Reader{}
 	_, callers["a silent event stream"] = f.open("GET /events")
@@ -114,7 +114,7 @@ func TestEveryKindOfOpenCallEndsWithItsKey(t *testing.T) {
 	_, heldBack := f.open("POST /small", "Content-Length: 5")
 	harness.Eventually(t, "the call that holds back its body is admitted", func() bool { return f.service.Used(app.ID) == int64(len(callers))+1 })
 
-	harness.Must(f.Registry().Regenerate(t.Context(), app.ID, ""))(t)
+	harness.Must(f.Core().Keys.Regenerate(t.Context(), app.ID, ""))(t)
 	for range callers {
 		await(t, "the upstream to be let go", api.ended)
 	}
@@ -140,29 +140,29 @@ func TestEveryRevocationEndsAnOpenCall(t *testing.T) {
 		reason model.Reason
 	}{
 		"the key expires": {func(ctx context.Context, f front, app model.Application) error {
-			_, err := f.Registry().UpdateKey(ctx, app.ID, app.Keys[0].ID, func(s *model.KeySettings) { s.ExpiresAt = new(f.Clock.Now().Add(time.Hour)) })
+			_, err := f.Core().Keys.Update(ctx, app.ID, app.Keys[0].ID, func(s *model.KeySettings) { s.ExpiresAt = new(f.Clock.Now().Add(time.Hour)) })
 			f.Clock.Advance(time.Hour)
 			return err
 		}, model.KeyExpired},
 		"its grace period ends": {func(ctx context.Context, f front, app model.Application) error {
-			_, err := f.Registry().RotateKey(ctx, app.ID, app.Keys[0].ID, time.Hour, "")
+			_, err := f.Core().Keys.Rotate(ctx, app.ID, app.Keys[0].ID, time.Hour, "")
 			f.Clock.Advance(time.Hour)
 			return err
 		}, model.KeyReplaced},
 		"the application is suspended": {func(ctx context.Context, f front, app model.Application) error {
-			return harness.ErrorOf(f.Registry().MoveApplication(ctx, app.ID, model.Suspend))
+			return harness.ErrorOf(f.Core().Applications.Move(ctx, app.ID, model.Suspend))
 		}, model.ApplicationNotActive},
 		"the account is suspended": {func(ctx context.Context, f front, app model.Application) error {
-			return harness.ErrorOf(f.Registry().MoveAccount(ctx, app.AccountID, model.Suspend))
+			return harness.ErrorOf(f.Core().Accounts.Move(ctx, app.AccountID, model.Suspend))
 		}, model.AccountNotActive},
 		"the application is deleted": {func(ctx context.Context, f front, app model.Application) error {
-			return f.Registry().DeleteApplication(ctx, app.ID)
+			return f.Core().Applications.Delete(ctx, app.ID)
 		}, model.ApplicationUnknown},
 		"the account is deleted": {func(ctx context.Context, f front, app model.Application) error {
-			return f.Registry().DeleteAccount(ctx, app.AccountID)
+			return f.Core().Accounts.Delete(ctx, app.AccountID)
 		}, model.ApplicationUnknown},
 		"the service is deleted": {func(ctx context.Context, f front, app model.Application) error {
-			return f.Registry().DeleteService(ctx, app.ServiceID)
+			return f.Core().Services.Delete(ctx, app.ServiceID)
 		}, model.ApplicationUnknown},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -184,22 +184,22 @@ func TestEveryRevocationEndsAnOpenCall(t *testing.T) {
 func TestAnOpenCallGoesByItsOwnAppKey(t *testing.T) {
 	g, api := harness.Start(t), startEndlessAPI(t)
 	s := g.NewService(harness.ServiceSpec{Upstream: api.url, Settings: func(s *model.ServiceSettings) { s.AuthMode, s.MandatoryAppKey = model.AuthAppID, false }})
-	f, app := front{g, t, s}, s.NewApplication(registry.NewApplication{})
+	f, app := front{g, t, s}, s.NewApplication(consumers.NewApplication{})
 	open := func(path, key string) io.Reader {
 		_, reader := f.open("GET " + path + "?app_id=" + app.AppID + "&app_key=" + key)
 		await(t, "the call to begin", api.begun)
 		return reader
 	}
 	alone := open("/alone", "")
-	harness.Must(g.Registry().AddAppKey(t.Context(), app.ID, "first-key"))(t)
-	keys := harness.Must(g.Registry().AddAppKey(t.Context(), app.ID, "second-key"))(t).Keys
+	harness.Must(g.Core().Keys.Add(t.Context(), app.ID, "first-key"))(t)
+	keys := harness.Must(g.Core().Keys.Add(t.Context(), app.ID, "second-key"))(t).Keys
 	expectCutOff(t, "a call with the app ID alone", alone)
 	harness.Equal(t, "the first call to end", await(t, "a call to end", api.ended), "/alone")
 
 	open("/first", "first-key")
 	second := open("/second", "second-key")
-	harness.Must(g.Registry().RotateKey(t.Context(), app.ID, keys[0].ID, time.Hour, ""))(t)
-	harness.Must(g.Registry().DeleteAppKey(t.Context(), app.ID, keys[1].ID))(t)
+	harness.Must(g.Core().Keys.Rotate(t.Context(), app.ID, keys[0].ID, time.Hour, ""))(t)
+	harness.Must(g.Core().Keys.Delete(t.Context(), app.ID, keys[1].ID))(t)
 	expectCutOff(t, "a call with a deleted key", second)
 	harness.Equal(t, "the second call to end", await(t, "a call to end", api.ended), "/second")
 	select {

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 )
 
@@ -19,7 +19,7 @@ func TestAnExpiryOfFormat1IsACeilingUnlessOnlyDevelopersSetIt(t *testing.T) {
 		_ = db.Close()
 
 		g := harness.Start(t, func(c *server.Config) { c.Storage, c.Now = storage, writtenAt })
-		keys := harness.Must(g.Registry().FindApplication(t.Context(), registry.ApplicationFilter{UserKey: userKey}))(t).Keys
+		keys := harness.Must(g.Core().Applications.First(t.Context(), consumers.ApplicationFilter{UserKey: userKey}))(t).Keys
 		harness.Equal(t, channel+": the grace period is a ceiling", keys[0].ExpiresAs(keys[0].ExpiryCeiling), isCeiling)
 		harness.Equal(t, channel+": the ceiling of a key without expiry", keys[1].ExpiryCeiling, nil)
 	}

@@ -12,11 +12,12 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/backing"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 	"gatehouse/migrations"
 )
@@ -76,7 +77,7 @@ func TestAReleasedDatabaseMovesToPostgres(t *testing.T) {
 func checkWhole(t *testing.T, sample string, storage server.Storage) {
 	now := func() time.Time { return writtenAt().Add(time.Hour) }
 	g := harness.Start(t, func(c *server.Config) { c.Storage, c.Now = storage, now })
-	ctx, r := t.Context(), g.Registry()
+	ctx, r := t.Context(), g.Core()
 	expect := func(what string, got, want any) {
 		t.Helper()
 		if got != want {
@@ -103,13 +104,13 @@ func checkWhole(t *testing.T, sample string, storage server.Storage) {
 	expect("the app ID and key", call("pairs.localhost", pair, "https://example.test/").Status, http.StatusOK)
 	expect("another referrer", call("pairs.localhost", pair, "https://elsewhere.test/").Status, http.StatusForbidden)
 
-	client := g.WithKey(harness.Must(r.FindApplication(ctx, registry.ApplicationFilter{AppID: clientID}))(t))
+	client := g.WithKey(harness.Must(r.Applications.First(ctx, consumers.ApplicationFilter{AppID: clientID}))(t))
 	expect("the client secret", client.Key, clientSecret)
-	expect("the issuer's secret", harness.Must(r.Rollout(ctx, client.ServiceID))(t).Draft.OIDC.ClientSecret, issuerSecret)
-	expect("sync is paused", harness.Must(r.SyncIssuers(ctx, client.ServiceID))(t)[0].Paused, true)
-	expect("the portal's name", harness.Must(r.Portal(ctx))(t).Name, "Sample APIs")
-	developer := harness.Must(r.Users(ctx, registry.UserFilter{Realm: model.Developers, AccountID: client.AccountID}))(t)[0]
-	_, _, err := r.SignIn(ctx, registry.SignInAttempt{Realm: model.Developers, Login: developer.Email, Password: developerPassword})
+	expect("the issuer's secret", harness.Must(r.Integrations.Rollout(ctx, client.ServiceID))(t).Draft.OIDC.ClientSecret, issuerSecret)
+	expect("sync is paused", harness.Must(r.Syncs.Issuers(ctx, client.ServiceID))(t)[0].Paused, true)
+	expect("the portal's name", harness.Must(r.Settings.Portal(ctx))(t).Name, "Sample APIs")
+	developer := harness.Must(r.Users.List(ctx, access.UserFilter{Realm: model.Developers, AccountID: client.AccountID}))(t)[0]
+	_, _, err := r.Sessions.SignIn(ctx, access.SignInAttempt{Realm: model.Developers, Login: developer.Email, Password: developerPassword})
 	expect("a developer's sign-in", err, nil)
 	g.SignedInAdmin().Follow("Audit log").Sees("Created the application")
 }

@@ -7,10 +7,13 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/change"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
+	"gatehouse/internal/services"
 )
 
 func TestRowsOfFormat1AreFoundWithoutTheirAccents(t *testing.T) {
@@ -28,15 +31,15 @@ func TestRowsOfFormat1AreFoundWithoutTheirAccents(t *testing.T) {
 	_ = db.Close()
 
 	g := harness.Start(t, func(c *server.Config) { c.Storage, c.Now = storage, writtenAt })
-	ctx, r := t.Context(), g.Registry()
-	harness.Equal(t, "services", harness.Must(r.Services(ctx, registry.ServiceFilter{Search: "uberw"}))(t).Total, 1)
-	harness.Equal(t, "applications", harness.Must(r.Applications(ctx, registry.ApplicationFilter{Search: "strasse"}))(t).Total, 1)
-	harness.Equal(t, "audit entries", harness.Must(r.AuditLog(ctx, registry.AuditFilter{Search: "Lodz"}))(t).Total, 1)
+	ctx, r := t.Context(), g.Core()
+	harness.Equal(t, "services", harness.Must(r.Services.List(ctx, services.Filter{Search: "uberw"}))(t).Total, 1)
+	harness.Equal(t, "applications", harness.Must(r.Applications.List(ctx, consumers.ApplicationFilter{Search: "strasse"}))(t).Total, 1)
+	harness.Equal(t, "audit entries", harness.Must(r.AuditLog.List(ctx, change.AuditFilter{Search: "Lodz"}))(t).Total, 1)
 	for search, want := range map[string]int{"Société": 1, "societe": 1, "zoe@": 1, "Zoë@": 1, "DEV-": 4} {
-		harness.Equal(t, "accounts with "+search, harness.Must(r.Accounts(ctx, registry.AccountFilter{Search: search}))(t).Total, want)
+		harness.Equal(t, "accounts with "+search, harness.Must(r.Accounts.List(ctx, consumers.AccountFilter{Search: search}))(t).Total, want)
 	}
 	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
-		_, _, err := r.SignIn(ctx, registry.SignInAttempt{Realm: model.Developers, Login: form.String("Zoë@example.test"), Password: developerPassword})
+		_, _, err := r.Sessions.SignIn(ctx, access.SignInAttempt{Realm: model.Developers, Login: form.String("Zoë@example.test"), Password: developerPassword})
 		harness.Equal(t, "signing in", err, nil)
 	}
 }

@@ -10,9 +10,10 @@ import (
 	"testing"
 	"time"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
 	"gatehouse/internal/server"
 	"gatehouse/migrations"
 )
@@ -51,42 +52,42 @@ func TestThisVersionWritesASample(t *testing.T) {
 }
 
 func fill(t *testing.T, g *harness.Gatehouse) (accessToken string) {
-	ctx, r := t.Context(), g.Registry()
+	ctx, r := t.Context(), g.Core()
 	keys := g.NewService(harness.ServiceSpec{Name: "Keys", Limits: map[model.Period]int64{model.Eternity: callsAllowed}, Integration: func(in *model.Integration) {
 		headers := model.NewPolicy("headers")
 		headers.Configuration = []byte(`{"response":[{"op":"set","header":"X-Sample","value":"yes"}]}`)
 		in.Policies = append(in.Policies, headers)
 	}})
-	app := keys.NewApplication(registry.NewApplication{UserKey: revokedKey})
-	replaced := harness.Must(r.Regenerate(ctx, app.ID, replacedKey))(t)
-	harness.Must(r.RotateKey(ctx, app.ID, replaced.Keys[0].ID, 24*time.Hour, userKey))(t)
+	app := keys.NewApplication(consumers.NewApplication{UserKey: revokedKey})
+	replaced := harness.Must(r.Keys.Regenerate(ctx, app.ID, replacedKey))(t)
+	harness.Must(r.Keys.Rotate(ctx, app.ID, replaced.Keys[0].ID, 24*time.Hour, userKey))(t)
 	for range callsMade {
 		keys.Get("/?user_key=" + userKey)
 	}
 	keys.Get("/?user_key=" + revokedKey)
 
 	pairs := g.NewService(harness.ServiceSpec{Name: "Pairs", Settings: func(s *model.ServiceSettings) { s.AuthMode, s.ReferrerFiltersRequired = model.AuthAppID, true }})
-	harness.Must(r.AddReferrerFilter(ctx, pairs.NewApplication(registry.NewApplication{AppID: appID, AppKeys: []string{appKey}}).ID, "example.test"))(t)
+	harness.Must(r.Applications.AddReferrerFilter(ctx, pairs.NewApplication(consumers.NewApplication{AppID: appID, AppKeys: []string{appKey}}).ID, "example.test"))(t)
 
 	// The issuer is in the draft only, and paused before it has credentials, so nothing ever calls it.
 	const issuer = "https://issuer.invalid/realms/sample"
 	clients := g.NewService(harness.ServiceSpec{Name: "Clients", Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthOIDC }})
 	draft := func(settings model.OIDC) error {
-		_, err := r.SaveDraft(ctx, clients.ID, func(in *model.Integration) error {
+		_, err := r.Integrations.SaveDraft(ctx, clients.ID, func(in *model.Integration) error {
 			in.OIDC = settings
 			return nil
 		})
 		return err
 	}
-	if err := errors.Join(draft(model.OIDC{Issuer: issuer}), r.PauseSync(ctx, clients.ID, issuer, true)); err != nil {
+	if err := errors.Join(draft(model.OIDC{Issuer: issuer}), r.Syncs.Pause(ctx, clients.ID, issuer, true)); err != nil {
 		t.Fatal(err)
 	}
-	clients.NewApplication(registry.NewApplication{AccountID: g.NewAccount("Sample customer", developerPassword).ID, AppID: clientID, AppKeys: []string{clientSecret}})
-	admin := harness.Must(r.Users(ctx, registry.UserFilter{Realm: model.Staff}))(t)[0]
-	_, accessToken, err := r.CreateAccessToken(ctx, admin, model.AccessTokenSettings{Name: "Sample", Scopes: model.Scopes()})
+	clients.NewApplication(consumers.NewApplication{AccountID: g.NewAccount("Sample customer", developerPassword).ID, AppID: clientID, AppKeys: []string{clientSecret}})
+	admin := harness.Must(r.Users.List(ctx, access.UserFilter{Realm: model.Staff}))(t)[0]
+	_, accessToken, err := r.Tokens.Create(ctx, admin, model.AccessTokenSettings{Name: "Sample", Scopes: model.Scopes()})
 	if err := errors.Join(err,
 		draft(model.OIDC{Issuer: issuer, ClientID: "gatehouse", ClientSecret: issuerSecret}),
-		r.UpdatePortal(ctx, func(p *model.PortalSettings) { p.Name = "Sample APIs" }),
+		r.Settings.UpdatePortal(ctx, func(p *model.PortalSettings) { p.Name = "Sample APIs" }),
 	); err != nil {
 		t.Fatal(err)
 	}

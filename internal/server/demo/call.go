@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 )
 
 // Call is a call by the example's application to its service in production.
@@ -15,9 +15,9 @@ type Call struct {
 }
 
 // FindCall gives the call as the example stands now, or nil if too little of that is left.
-func FindCall(ctx context.Context, r *registry.Registry) (*Call, error) {
+func FindCall(ctx context.Context, c *core.Core) (*Call, error) {
 	// Only the very first application is the demo's: no other key belongs on the terminal.
-	app, err := r.Application(ctx, 1)
+	app, err := c.Applications.Find(ctx, 1)
 	if errors.Is(err, model.ErrNotFound) {
 		return nil, nil
 	}
@@ -25,11 +25,11 @@ func FindCall(ctx context.Context, r *registry.Registry) (*Call, error) {
 	if err != nil || !hasKey || !key.Kept() || app.Service.SystemName != systemName || app.Account.OrgName != orgName {
 		return nil, err
 	}
-	rollout, err := r.Rollout(ctx, app.ServiceID)
+	rollout, err := c.Integrations.Rollout(ctx, app.ServiceID)
 	if err != nil || rollout.Production == nil || rollout.Production.Config.PrivateURL != model.EchoAPI {
 		return nil, err
 	}
-	value, err := r.KeyValue(key)
+	value, err := c.Keys.Value(key)
 	if err != nil {
 		return nil, err
 	}

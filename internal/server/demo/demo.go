@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 
+	"gatehouse/internal/access"
+	"gatehouse/internal/change"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
-	"gatehouse/internal/registry"
+	"gatehouse/internal/server/core"
 	"gatehouse/internal/storage/vault"
 )
 
@@ -28,87 +31,87 @@ type Passwords struct {
 }
 
 // Fill creates the example, and an admin if there is none. It leaves a database that has been used alone.
-func Fill(ctx context.Context, r *registry.Registry) (Passwords, error) {
+func Fill(ctx context.Context, c *core.Core) (Passwords, error) {
 	var passwords Passwords
-	empty, emptyErr := r.IsEmpty(ctx)
-	hasStaff, staffErr := r.HasStaff(ctx)
+	empty, emptyErr := c.IsUnused(ctx)
+	hasStaff, staffErr := c.Staff.Any(ctx)
 	if err := errors.Join(emptyErr, staffErr); err != nil || !empty {
 		return passwords, err
 	}
-	ctx = registry.WithActor(ctx, model.Actor{Name: "Demo", Channel: model.ViaCommandLine})
-	plan, err := createService(ctx, r)
+	ctx = change.WithActor(ctx, model.Actor{Name: "Demo", Channel: model.ViaCommandLine})
+	plan, err := createService(ctx, c)
 	if err != nil {
 		return passwords, fmt.Errorf("create the demo service: %w", err)
 	}
-	if err := r.UpdatePortal(ctx, func(s *model.PortalSettings) { s.SignUp = model.SignUpOpen }); err != nil {
+	if err := c.Settings.UpdatePortal(ctx, func(s *model.PortalSettings) { s.SignUp = model.SignUpOpen }); err != nil {
 		return passwords, fmt.Errorf("open sign-up: %w", err)
 	}
 	passwords.Developer = vault.RandomPassword()
-	if err := createDeveloper(ctx, r, plan, passwords.Developer); err != nil {
+	if err := createDeveloper(ctx, c, plan, passwords.Developer); err != nil {
 		return passwords, fmt.Errorf("create the demo account: %w", err)
 	}
 	if !hasStaff {
 		passwords.Admin = vault.RandomPassword()
-		_, err = r.CreateFirstAdmin(ctx, AdminEmail, passwords.Admin)
+		_, err = c.Staff.CreateFirstAdmin(ctx, AdminEmail, passwords.Admin)
 	}
 	return passwords, err
 }
 
 // createService puts the echo API in production, and gives its default plan.
-func createService(ctx context.Context, r *registry.Registry) (model.Plan, error) {
+func createService(ctx context.Context, c *core.Core) (model.Plan, error) {
 	settings := model.DefaultServiceSettings()
 	settings.Name, settings.Description = "Echo API", "Answers every call with the request it received."
-	service, err := r.CreateService(ctx, systemName, settings)
+	service, err := c.Services.Create(ctx, systemName, settings)
 	if err != nil {
 		return model.Plan{}, err
 	}
-	metrics, err := r.Metrics(ctx, service.ID)
+	metrics, err := c.Metrics.List(ctx, service.ID)
 	if err != nil {
 		return model.Plan{}, err
 	}
 	hits := metrics[0]
-	if _, err := r.CreateMappingRule(ctx, service.ID, model.RuleSettings{HTTPMethod: "POST", Pattern: "/", MetricID: hits.ID, Delta: 1}); err != nil {
+	if _, err := c.Rules.Create(ctx, service.ID, model.RuleSettings{HTTPMethod: "POST", Pattern: "/", MetricID: hits.ID, Delta: 1}); err != nil {
 		return model.Plan{}, err
 	}
-	rollout, err := r.SaveAndDeploy(ctx, service.ID, func(in *model.Integration) error {
+	rollout, err := c.Integrations.SaveAndDeploy(ctx, service.ID, func(in *model.Integration) error {
 		in.PrivateURL, in.TestPath = model.EchoAPI, "/hello"
 		return nil
 	})
 	if err != nil {
 		return model.Plan{}, err
 	}
-	if _, err := r.Promote(ctx, service.ID, rollout.Staging.Version); err != nil {
+	if _, err := c.Integrations.Promote(ctx, service.ID, rollout.Staging.Version); err != nil {
 		return model.Plan{}, err
 	}
-	free, freeErr := createPlan(ctx, r, hits, model.PlanSettings{Name: "Free", Published: true},
+	free, freeErr := createPlan(ctx, c, hits, model.PlanSettings{Name: "Free", Published: true},
 		model.LimitSettings{Period: model.Minute, Value: 60}, model.LimitSettings{Period: model.Day, Value: 1_000})
-	_, partnerErr := createPlan(ctx, r, hits, model.PlanSettings{Name: "Partner", Published: true, ApprovalRequired: true},
+	_, partnerErr := createPlan(ctx, c, hits, model.PlanSettings{Name: "Partner", Published: true, ApprovalRequired: true},
 		model.LimitSettings{Period: model.Month, Value: 1_000_000})
 	if err := errors.Join(freeErr, partnerErr); err != nil {
 		return free, err
 	}
-	return r.SetDefaultPlan(ctx, service.ID, free.ID, true)
+	return c.Plans.SetDefault(ctx, service.ID, free.ID, true)
 }
 
-func createPlan(ctx context.Context, r *registry.Registry, hits model.Metric, settings model.PlanSettings, limits ...model.LimitSettings) (model.Plan, error) {
-	plan, err := r.CreatePlan(ctx, hits.ServiceID, "", settings)
+func createPlan(ctx context.Context, c *core.Core, hits model.Metric, settings model.PlanSettings, limits ...model.LimitSettings) (model.Plan, error) {
+	plan, err := c.Plans.Create(ctx, hits.ServiceID, "", settings)
 	for _, limit := range limits {
 		if err == nil {
-			_, err = r.CreateLimit(ctx, plan.ID, hits.ID, limit)
+			_, err = c.Limits.Create(ctx, plan.ID, hits.ID, limit)
 		}
 	}
 	return plan, err
 }
 
-func createDeveloper(ctx context.Context, r *registry.Registry, plan model.Plan, password string) error {
-	account, err := r.CreateAccount(ctx, registry.NewAccount{
+func createDeveloper(ctx context.Context, c *core.Core, plan model.Plan, password string) error {
+	account, err := c.Accounts.Create(ctx, consumers.NewAccount{
 		OrgName: orgName,
-		User:    registry.NewUser{UserSettings: model.UserSettings{Username: "developer", Email: DeveloperEmail}, Password: password, Active: true},
+		User:    access.NewUser{UserSettings: model.UserSettings{Username: "developer", Email: DeveloperEmail}, Password: password, Active: true},
 	})
 	if err != nil {
 		return err
 	}
-	_, err = r.CreateApplication(ctx, registry.NewApplication{
+	_, err = c.Applications.Create(ctx, consumers.NewApplication{
 		AccountID: account.ID, PlanID: plan.ID,
 		ApplicationSettings: model.ApplicationSettings{Name: "Example app", Description: "Calls the Echo API."},
 	})

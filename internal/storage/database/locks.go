@@ -23,21 +23,17 @@ const (
 	Folding
 )
 
-// transactionTime ends a transaction with a PostgreSQL that has stopped answering.
-const transactionTime = 30 * time.Second
+// TransactionTimeout ends a transaction with a PostgreSQL that has stopped answering.
+const TransactionTimeout = 30 * time.Second
 
 // Write runs a transaction while no other that began here does, on any node. It cannot be cancelled,
 // which would leave it unknown whether the commit happened.
 func (db *DB) Write(ctx context.Context, do func(*gorm.DB) error) error {
-	return db.write(ctx, transactionTime, do)
+	return db.WriteWithin(ctx, TransactionTimeout, do)
 }
 
-// WriteAtLength is Write for work that can take many minutes. Every other write waits, or fails, meanwhile.
-func (db *DB) WriteAtLength(ctx context.Context, do func(*gorm.DB) error) error {
-	return db.write(ctx, 24*time.Hour, do)
-}
-
-func (db *DB) write(ctx context.Context, limit time.Duration, do func(*gorm.DB) error) error {
+// WriteWithin is Write with another limit. Every other write waits, or fails, meanwhile.
+func (db *DB) WriteWithin(ctx context.Context, limit time.Duration, do func(*gorm.DB) error) error {
 	ctx = context.WithoutCancel(ctx)
 	if !db.Shared() {
 		return db.Writer.WithContext(ctx).Transaction(do)

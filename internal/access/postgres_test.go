@@ -1,0 +1,9 @@
+package access_test
+
+import (
+	"testing"
+
+	"gatehouse/internal/e2e/harness/backing"
+)
+
+func TestAgainOnPostgres(t *testing.T) { backing.AgainOnPostgres(t, ".") }

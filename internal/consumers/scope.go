@@ -1,0 +1,109 @@
+package consumers
+
+import (
+	"context"
+	"time"
+
+	"gatehouse/internal/change"
+	"gatehouse/internal/model"
+)
+
+// Scope is one signed-in user's way to applications, with what both portals let a user do. For a developer every query in it is
+// confined to their account, whatever the context says. It has nothing that only an admin may do.
+type Scope struct {
+	actor        model.Actor
+	applications *Applications
+	keys         *Keys
+}
+
+// ScopeOf gives a user's scope. Someone who is not signed in finds nothing in theirs.
+func (a *Applications) ScopeOf(user model.User) Scope {
+	return Scope{user.Actor(), a, NewKeys(a.store)}
+}
+
+func (s Scope) confine(ctx context.Context) context.Context { return change.WithActor(ctx, s.actor) }
+
+// Account is the developer's.
+func (s Scope) Account(ctx context.Context) (model.Account, error) {
+	return findAccount(s.applications.store.Read(ctx), s.actor.AccountID)
+}
+
+// List gives a page of the applications.
+func (s Scope) List(ctx context.Context, paging model.Paging) (model.Page[model.Application], error) {
+	return s.applications.List(s.confine(ctx), ApplicationFilter{Paging: paging})
+}
+
+// Any tells whether there is an application.
+func (s Scope) Any(ctx context.Context) (bool, error) {
+	return s.applications.Any(s.confine(ctx), ApplicationFilter{})
+}
+
+// HasSuspended tells whether the developer's account has a suspended application on the service. Their new ones there wait for approval.
+func (s Scope) HasSuspended(ctx context.Context, serviceID model.ID) (bool, error) {
+	return hasSuspended(s.applications.store.Read(s.confine(ctx)), serviceID)
+}
+
+// Find is Applications.Find.
+func (s Scope) Find(ctx context.Context, id model.ID) (model.Application, error) {
+	return s.applications.Find(s.confine(ctx), id)
+}
+
+// Create makes an application of the developer's account, with generated credentials.
+func (s Scope) Create(ctx context.Context, planID model.ID, settings model.ApplicationSettings) (model.Application, error) {
+	return s.applications.Create(s.confine(ctx), NewApplication{AccountID: s.actor.AccountID, PlanID: planID, ApplicationSettings: settings})
+}
+
+// Update replaces an application's settings.
+func (s Scope) Update(ctx context.Context, id model.ID, settings model.ApplicationSettings) (model.Application, error) {
+	return s.applications.Update(s.confine(ctx), id, "", func(stored *model.ApplicationSettings) { *stored = settings })
+}
+
+// Delete is Applications.Delete.
+func (s Scope) Delete(ctx context.Context, id model.ID) error {
+	return s.applications.Delete(s.confine(ctx), id)
+}
+
+// AddReferrerFilter is Applications.AddReferrerFilter.
+func (s Scope) AddReferrerFilter(ctx context.Context, id model.ID, value string) (model.Application, error) {
+	return s.applications.AddReferrerFilter(s.confine(ctx), id, value)
+}
+
+// DeleteReferrerFilter is Applications.DeleteReferrerFilter.
+func (s Scope) DeleteReferrerFilter(ctx context.Context, id, filterID model.ID) (model.Application, error) {
+	return s.applications.DeleteReferrerFilter(s.confine(ctx), id, filterID)
+}
+
+// RegenerateKey is Keys.Regenerate with a generated key.
+func (s Scope) RegenerateKey(ctx context.Context, id model.ID) (model.Application, error) {
+	return s.keys.Regenerate(s.confine(ctx), id, "")
+}
+
+// AddKey is Keys.Add with a generated key.
+func (s Scope) AddKey(ctx context.Context, id model.ID) (model.Application, error) {
+	return s.keys.Add(s.confine(ctx), id, "")
+}
+
+// RotateKey is Keys.Rotate with a generated key.
+func (s Scope) RotateKey(ctx context.Context, id, keyID model.ID, grace time.Duration) (model.Application, error) {
+	return s.keys.Rotate(s.confine(ctx), id, keyID, grace, "")
+}
+
+// UpdateKey is Keys.Update.
+func (s Scope) UpdateKey(ctx context.Context, id, keyID model.ID, edit func(*model.KeySettings)) (model.Application, error) {
+	return s.keys.Update(s.confine(ctx), id, keyID, edit)
+}
+
+// DeleteKey is Keys.Delete.
+func (s Scope) DeleteKey(ctx context.Context, id, keyID model.ID) (model.Application, error) {
+	return s.keys.Delete(s.confine(ctx), id, keyID)
+}
+
+// RevealKey is Keys.Reveal.
+func (s Scope) RevealKey(ctx context.Context, id, keyID model.ID) (string, error) {
+	return s.keys.Reveal(s.confine(ctx), id, keyID)
+}
+
+// KeyWithValue is Keys.WithValue.
+func (s Scope) KeyWithValue(app model.Application, value string) (model.Key, error) {
+	return s.keys.WithValue(app, value)
+}

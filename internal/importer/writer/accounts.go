@@ -1,0 +1,78 @@
+package writer
+
+import (
+	"cmp"
+	"fmt"
+
+	"gatehouse/internal/access"
+	"gatehouse/internal/consumers"
+	"gatehouse/internal/model"
+)
+
+func (i *importing) importAccount(a model.ImportedAccount) error {
+	c, err := i.compare(markAccount, a.ID, a.Original)
+	if err != nil {
+		return err
+	}
+	account, err := imported[model.Account](i, c)
+	if err == nil && c.anyChanged() {
+		if c.isNew() {
+			account.CreatedAt = a.CreatedAt
+		}
+		if c.changed(model.SettingsPart) {
+			takeAccountSettings(&account.AccountSettings, a.AccountSettings)
+		}
+		if c.changed(model.StatePart) {
+			account.State = a.State
+		}
+		if err = account.Validate(); err == nil {
+			err = cmp.Or(consumers.SaveAccount(i.Tx, &account), consumers.AccountChanged(i.Tx, account, "imported the account"))
+		}
+	}
+	if err != nil {
+		return i.leaveOut(a.About(), &i.result.Accounts, err)
+	}
+	i.accounts[a.ID] = account.ID
+	for _, user := range a.Users {
+		if err := i.importUser(account.ID, user); err != nil {
+			if err := i.leaveOut(fmt.Sprintf("User %q of %q", user.Email, a.OrgName), &i.result.Users, err); err != nil {
+				return err
+			}
+		}
+	}
+	return i.settle(c, account.ID, &i.result.Accounts)
+}
+
+func (i *importing) importUser(accountID model.ID, u model.ImportedUser) error {
+	c, err := i.compare(markUser, u.ID, u.Original)
+	if err != nil {
+		return err
+	}
+	user, err := imported[model.User](i, c)
+	if err != nil {
+		return err
+	}
+	if !c.anyChanged() {
+		return i.settle(c, user.ID, &i.result.Users)
+	}
+	if c.isNew() {
+		user = model.User{Realm: model.Developers, AccountID: &accountID, CreatedAt: u.CreatedAt}
+	}
+	if c.changed(model.SettingsPart) {
+		takeUserSettings(&user.UserSettings, u.UserSettings)
+	}
+	if c.changed(model.StatePart) {
+		user.State = u.State
+	}
+	var v model.Invalid
+	if err := cmp.Or(access.CheckUser(i.Tx, &v, &user), v.Err()); err != nil {
+		return err
+	}
+	if err := i.Save(&user); err != nil {
+		return err
+	}
+	if !c.isNew() {
+		err = access.EndSessions(i.Tx, user.ID, "")
+	}
+	return cmp.Or(err, i.Audit(user.Subject(), "imported the user"), i.settle(c, user.ID, &i.result.Users))
+}

@@ -1,9 +1,0 @@
-package registry_test
-
-import (
-	"testing"
-
-	"gatehouse/internal/e2e/harness/backing"
-)
-
-func TestAgainOnPostgres(t *testing.T) { backing.AgainOnPostgres(t, ".") }

@@ -1,0 +1,118 @@
+// Package core wires the packages that read and change what is stored around their one store.
+package core
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"gatehouse/internal/access"
+	"gatehouse/internal/change"
+	"gatehouse/internal/clientsync/outbox"
+	"gatehouse/internal/consumers"
+	"gatehouse/internal/directory"
+	"gatehouse/internal/importer/writer"
+	"gatehouse/internal/model"
+	"gatehouse/internal/provider"
+	"gatehouse/internal/services"
+	"gatehouse/internal/storage/database"
+	"gatehouse/internal/storage/vault"
+)
+
+// Options are what a Core depends on.
+type Options struct {
+	DB        *database.DB
+	Vault     *vault.Vault
+	Directory *directory.Directory
+	Grammar   services.Grammar
+	Now       func() time.Time
+	// PublicURL gives the address at which the gateway serves a host, for a new service's settings.
+	PublicURL func(host string) string
+	// PortalURL is the developer portal's listener.
+	PortalURL string
+	Mailer    provider.Mailer
+}
+
+// Core is for the server, which hands each handler package its share.
+type Core struct {
+	Store    *change.Store
+	AuditLog *change.AuditLog
+	Settings *provider.Settings
+
+	Services     *services.Services
+	Integrations *services.Integrations
+	Rules        *services.Rules
+	Metrics      *services.Metrics
+	Plans        *services.Plans
+	Limits       *services.Limits
+	Catalogue    *services.Catalogue
+	ReportErrors *services.ReportErrors
+
+	Accounts     *consumers.Accounts
+	Applications *consumers.Applications
+	Keys         *consumers.Keys
+
+	Users     *access.Users
+	Staff     *access.Staff
+	Sessions  *access.Sessions
+	Passwords *access.Passwords
+	SignUps   *access.SignUps
+	Teams     *access.Teams
+	Tokens    *access.Tokens
+
+	Outbox   *outbox.Outbox
+	Syncs    *outbox.Syncs
+	Importer *writer.Writer
+}
+
+// New wires a Core.
+func New(options Options) *Core {
+	store := change.NewStore(change.Options{
+		DB: options.DB, Vault: options.Vault, Directory: options.Directory, Now: options.Now,
+		Records: change.Records{Service: services.DirectoryRecord, Accounts: consumers.AccountRecords, Applications: consumers.ApplicationRecords},
+	})
+	settings := provider.NewSettings(store, options.PortalURL, options.Mailer)
+	integrations := services.NewIntegrations(store, options.Grammar, options.PublicURL)
+	c := &Core{
+		Store:    store,
+		AuditLog: change.NewAuditLog(store),
+		Settings: settings,
+
+		Services:     services.NewServices(store, integrations, consumers.OfService{}),
+		Integrations: integrations,
+		Rules:        services.NewRules(store, options.Grammar),
+		Metrics:      services.NewMetrics(store),
+		Plans:        services.NewPlans(store),
+		Limits:       services.NewLimits(store),
+		Catalogue:    services.NewCatalogue(store),
+		ReportErrors: services.NewReportErrors(store),
+
+		Accounts:     consumers.NewAccounts(store, settings),
+		Applications: consumers.NewApplications(store),
+		Keys:         consumers.NewKeys(store),
+
+		Users:     access.NewUsers(store),
+		Staff:     access.NewStaff(store),
+		Sessions:  access.NewSessions(store),
+		Passwords: access.NewPasswords(store, settings),
+		SignUps:   access.NewSignUps(store, settings, consumers.OpenAccount),
+		Teams:     access.NewTeams(store, settings),
+		Tokens:    access.NewTokens(store),
+
+		Outbox: outbox.New(store),
+		Syncs:  outbox.NewSyncs(store),
+	}
+	c.Importer = writer.New(store, c.Services, integrations)
+	store.AddOutbox(c.Outbox)
+	return c
+}
+
+// IsUnused tells whether no service or account has ever been made.
+func (c *Core) IsUnused(ctx context.Context) (bool, error) {
+	first := model.Paging{Size: 1}
+	// The audit log remembers what was deleted, but forgets what is old.
+	audited, auditErr := c.AuditLog.Mentions(ctx, "service", "account")
+	offered, servicesErr := c.Services.List(ctx, services.Filter{Paging: first})
+	accounts, accountsErr := c.Accounts.List(ctx, consumers.AccountFilter{Paging: first})
+	return !audited && offered.Total+accounts.Total == 0, cmp.Or(auditErr, servicesErr, accountsErr)
+}

@@ -1,0 +1,82 @@
+package services
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"gatehouse/internal/change"
+	"gatehouse/internal/model"
+	"gatehouse/internal/storage/queries"
+)
+
+// Catalogue is what developers may know of services. It changes nothing.
+type Catalogue struct {
+	store *change.Store
+}
+
+// NewCatalogue makes Catalogue on a store.
+func NewCatalogue(store *change.Store) *Catalogue {
+	return &Catalogue{store}
+}
+
+// Offers lists by name the services that have a published plan. Search is found in the name. Anyone may read it.
+func (c *Catalogue) Offers(ctx context.Context, search string, paging model.Paging) (model.Page[model.Offer], error) {
+	view := c.store.Read(ctx)
+	query := view.SQL.Where("id IN (SELECT service_id FROM plans WHERE published)").Where(view.Containing("search_name", search))
+	services, err := queries.Paged[model.Service](query, "search_name, id", paging)
+	offers := model.Page[model.Offer]{Paging: services.Paging, Total: services.Total}
+	for _, service := range services.Items {
+		offer, err := offerOf(view, service)
+		if err != nil {
+			return offers, err
+		}
+		offers.Items = append(offers.Items, offer)
+	}
+	return offers, err
+}
+
+// OfferOf gives the catalogue's entry that holds a plan, if that is published.
+func (c *Catalogue) OfferOf(ctx context.Context, planID model.ID) (model.Offer, error) {
+	view := c.store.Read(ctx)
+	service, err := queries.One[model.Service](view.SQL.Where("id IN (SELECT service_id FROM plans WHERE published AND id = ?)", planID))
+	if err != nil {
+		return model.Offer{}, err
+	}
+	return offerOf(view, service)
+}
+
+func offerOf(view change.View, service model.Service) (model.Offer, error) {
+	plans, plansErr := queries.All[model.Plan](view.SQL.Where("service_id = ? AND published", service.ID).Order("id"))
+	limits, limitsErr := queries.All[model.OfferedLimit](view.SQL.Table("limits").Select("plan_id, friendly_name AS metric, period, value").
+		Joins("JOIN metrics ON metrics.id = metric_id").Where("service_id = ?", service.ID).Order("metric_id"))
+	slices.SortStableFunc(limits, func(a, b model.OfferedLimit) int { return cmp.Compare(a.Period, b.Period) })
+	offer := model.Offer{Service: service}
+	for _, plan := range plans {
+		own := slices.DeleteFunc(slices.Clone(limits), func(limit model.OfferedLimit) bool { return limit.PlanID != plan.ID })
+		offer.Plans = append(offer.Plans, model.OfferedPlan{Plan: plan, Limits: own})
+	}
+	return offer, cmp.Or(plansErr, limitsErr)
+}
+
+// Metrics lists a service's metrics and methods, oldest first.
+func (c *Catalogue) Metrics(ctx context.Context, serviceID model.ID) ([]model.Metric, error) {
+	return ListMetrics(c.store.Read(ctx), serviceID)
+}
+
+// Deployments lists those of a service that take calls, staging first.
+func (c *Catalogue) Deployments(ctx context.Context, serviceID model.ID) ([]model.Deployment, error) {
+	rollout, err := FindRollout(c.store.Read(ctx), serviceID)
+	var served []model.Deployment
+	for _, env := range model.Environments() {
+		if deployment := rollout.In(env); deployment != nil && deployment.Config.PublicURL(env) != "" {
+			served = append(served, *deployment)
+		}
+	}
+	return served, err
+}
+
+// Deployment finds the one in force in an environment.
+func (c *Catalogue) Deployment(ctx context.Context, serviceID model.ID, env model.Environment) (model.Deployment, error) {
+	return findDeployment(c.store.Read(ctx), serviceID, env, 0)
+}

@@ -1,0 +1,9 @@
+package services_test
+
+import (
+	"testing"
+
+	"gatehouse/internal/e2e/harness/backing"
+)
+
+func TestAgainOnPostgres(t *testing.T) { backing.AgainOnPostgres(t, ".") }

@@ -1,0 +1,50 @@
+package application
+
+import (
+	"context"
+
+	"github.com/labstack/echo/v4"
+
+	"gatehouse/internal/authrep"
+	"gatehouse/internal/authrep/refusals"
+	"gatehouse/internal/consumers"
+	"gatehouse/internal/model"
+	"gatehouse/internal/oidc"
+	"gatehouse/internal/services"
+	"gatehouse/internal/usage"
+	"gatehouse/web/signin"
+)
+
+// Sources are what the pages read and change. None of them reaches beyond one application, and the visitor's scope decides which.
+type Sources struct {
+	ScopeOf   func(model.User) consumers.Scope
+	Catalogue *services.Catalogue
+	Standings Standings
+	Refusals  Refusals
+	Summaries Summaries
+	Providers Providers
+}
+
+// Standings tells how much of its limits an application has used.
+type Standings interface {
+	Standing(ctx context.Context, applicationID model.ID) ([]authrep.Report, error)
+}
+
+// Refusals finds an application's refused calls.
+type Refusals interface {
+	OfApplication(ctx context.Context, applicationID model.ID, filter refusals.Filter) (model.Page[model.RefusedCall], error)
+	Locate(ctx context.Context, pastedRequestID string) (applicationID model.ID, requestID string, err error)
+}
+
+// Summaries gives an application's statistics.
+type Summaries interface {
+	OfApplication(ctx context.Context, applicationID model.ID, span usage.Span) (usage.Summary, error)
+}
+
+// Providers knows identity providers' endpoints.
+type Providers interface {
+	Discovery(ctx context.Context, settings model.OIDC) (oidc.Discovery, error)
+}
+
+// Scope is the visitor's.
+func (s Sources) Scope(c echo.Context) consumers.Scope { return s.ScopeOf(signin.User(c)) }
