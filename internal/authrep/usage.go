@@ -46,7 +46,7 @@ func merge(amounts []usage.Amount, metricID model.ID, entry Usage) []usage.Amoun
 	case entry.Set:
 		amount.Value, amount.Set = entry.Value, true
 	default:
-		amount.Value = usage.Sum(amount.Value, entry.Value)
+		amount.Value = model.AddCounts(amount.Value, entry.Value)
 	}
 	return amounts
 }

@@ -10,8 +10,12 @@ import (
 
 	"github.com/puzpuzpuz/xsync/v4"
 
+	"gatehouse/internal/lib/idtable"
 	"gatehouse/internal/model"
 )
+
+// rowBits makes rows of 256 cells.
+const rowBits = 8
 
 // Program is a config made ready to serve. The gateway makes it and runs it; here it is only kept.
 type Program any
@@ -24,14 +28,14 @@ type Directory struct {
 	compile      Compile
 	services     *xsync.Map[model.ID, *Service]
 	sites        *xsync.Map[string, *Site]
-	applications table[atomic.Pointer[Application]]
+	applications idtable.Table[atomic.Pointer[Application]]
 	// heirs has the ID of the application that counts under a deleted one's.
 	heirs  *xsync.Map[model.ID, model.ID]
 	oldest atomic.Int64
 
 	// Applications point to these cells, so that changing an account or a plan changes one entry.
 	writing      sync.Mutex
-	accountsLive table[atomic.Bool]
+	accountsLive idtable.Table[atomic.Bool]
 	plans        map[model.ID]*atomic.Pointer[Plan]
 }
 
@@ -41,9 +45,9 @@ func New(compile Compile) *Directory {
 		compile:      compile,
 		services:     xsync.NewMap[model.ID, *Service](),
 		sites:        xsync.NewMap[string, *Site](),
-		applications: newTable[atomic.Pointer[Application]](),
+		applications: idtable.New[atomic.Pointer[Application]](rowBits),
 		heirs:        xsync.NewMap[model.ID, model.ID](),
-		accountsLive: newTable[atomic.Bool](),
+		accountsLive: idtable.New[atomic.Bool](rowBits),
 		plans:        map[model.ID]*atomic.Pointer[Plan]{},
 	}
 }
@@ -74,7 +78,7 @@ func (d *Directory) DefaultService() *Service {
 
 // Application finds an application by its numeric ID, or nil.
 func (d *Directory) Application(id model.ID) *Application {
-	if cell := d.applications.find(id); cell != nil {
+	if cell := d.applications.Find(id); cell != nil {
 		return cell.Load()
 	}
 	return nil

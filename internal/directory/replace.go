@@ -13,7 +13,7 @@ func (d *Directory) Replace(all Update) {
 	for id := range d.services.All() {
 		services[id] = true
 	}
-	for cell := range d.applications.cells() {
+	for cell := range d.applications.Cells() {
 		if known := cell.Load(); known != nil {
 			applications[known.ID] = true
 		}

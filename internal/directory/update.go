@@ -51,10 +51,10 @@ func (d *Directory) Apply(update Update) {
 		d.putService(record, applications[record.Service.ID])
 	}
 	for _, account := range update.Accounts {
-		d.accountsLive.cell(account.ID).Store(!account.State.StopsTraffic())
+		d.accountsLive.Cell(account.ID).Store(!account.State.StopsTraffic())
 	}
 	for _, id := range update.DeletedApplications {
-		if old := d.applications.cell(id).Swap(nil); old != nil {
+		if old := d.applications.Cell(id).Swap(nil); old != nil {
 			d.unindex(old)
 			d.heirs.Delete(old.CountersID)
 		}
@@ -63,7 +63,7 @@ func (d *Directory) Apply(update Update) {
 		d.putApplication(application)
 	}
 	for _, id := range update.DeletedAccounts {
-		d.accountsLive.cell(id).Store(false)
+		d.accountsLive.Cell(id).Store(false)
 	}
 	for _, id := range update.DeletedServices {
 		d.deleteService(id)
@@ -194,7 +194,7 @@ func (d *Directory) deleteService(id model.ID) {
 // leaves alone is never absent.
 func (d *Directory) putApplication(application *Application) {
 	service := d.Service(application.ServiceID)
-	application.accountLive = d.accountsLive.cell(application.AccountID)
+	application.accountLive = d.accountsLive.Cell(application.AccountID)
 	application.plan = d.plans[application.PlanID]
 	application.CountersID = cmp.Or(application.CountersID, application.ID)
 	if service.AuthMode == model.AuthUserKey {
@@ -207,7 +207,7 @@ func (d *Directory) putApplication(application *Application) {
 	if application.CountersID != application.ID {
 		d.heirs.Store(application.CountersID, application.ID)
 	}
-	if old := d.applications.cell(application.ID).Swap(application); old != nil {
+	if old := d.applications.Cell(application.ID).Swap(application); old != nil {
 		d.unindex(old)
 	}
 }

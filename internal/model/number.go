@@ -2,6 +2,7 @@ package model
 
 import (
 	"errors"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -22,4 +23,12 @@ func ParseWhole(typed string) (int64, error) {
 		return number, errors.New("must be a whole number")
 	}
 	return number, nil
+}
+
+// AddCounts adds two counts and stops at the largest, so that no usage can wrap a counter round to below its limit.
+func AddCounts(a, b int64) int64 {
+	if b > 0 && a > math.MaxInt64-b {
+		return math.MaxInt64
+	}
+	return a + b
 }

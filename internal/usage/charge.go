@@ -5,7 +5,6 @@ package usage
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 	"time"
 
@@ -118,12 +117,4 @@ func outlasts(a, b model.Quota) bool {
 		return a.Max == 0
 	}
 	return a.Period > b.Period
-}
-
-// Sum adds two counts and stops at the largest, so that no usage can wrap a counter round to below its limit.
-func Sum(a, b int64) int64 {
-	if b > 0 && a > math.MaxInt64-b {
-		return math.MaxInt64
-	}
-	return a + b
 }

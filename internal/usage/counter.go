@@ -44,7 +44,7 @@ func applied(count, value int64, set bool) int64 {
 	if set {
 		return value
 	}
-	return Sum(count, value)
+	return model.AddCounts(count, value)
 }
 
 // moveTo opens the windows that contain a later minute. Moving back reopens none: what was counted under the

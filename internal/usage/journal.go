@@ -125,7 +125,7 @@ func (s *Store) applySums(ctx context.Context) error {
 		return err
 	}
 	for _, id := range ids {
-		err := s.transact(ctx, func(tx *gorm.DB) error {
+		err := s.db.Write(ctx, func(tx *gorm.DB) error {
 			if id > summed {
 				if err := applyRow(tx, id); err != nil {
 					return err

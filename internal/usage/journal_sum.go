@@ -33,7 +33,7 @@ func (s *Store) sumJournal(ctx context.Context) error {
 	if err := sum.addSheets(); err != nil {
 		return err
 	}
-	return s.transact(ctx, func(tx *gorm.DB) error {
+	return s.db.Write(ctx, func(tx *gorm.DB) error {
 		// A node can lose its lock with its connection. Then another may have summed the same rows.
 		var untouched int64
 		if err := tx.Model(&journalRow{}).Where("id <= ? AND sums_to = 0", sum.last).Count(&untouched).Error; err != nil || untouched != plain.Count {
@@ -51,7 +51,7 @@ func (s *summation) addCounters() error {
 	if err := s.read(latest.restore, func(*savedSheet) {}); err != nil {
 		return err
 	}
-	latest.meters.each(func(id model.ID, shelved *shelvedMeter) {
+	latest.meters.Each(func(id model.ID, shelved *shelvedMeter) {
 		for _, c := range shelved.meter {
 			s.step.counters = append(s.step.counters, savedCounter{id, c})
 		}
@@ -66,7 +66,7 @@ func (s *summation) addSheets() error {
 	if err := s.read(func(savedCounter) {}, totals.restore); err != nil {
 		return err
 	}
-	totals.sheets.each(func(id model.ID, shelved *shelvedSheet) {
+	totals.sheets.Each(func(id model.ID, shelved *shelvedSheet) {
 		s.step.sheets = append(s.step.sheets, savedSheet{id, shelved.sheet})
 		s.endStepAt(directSize)
 	})

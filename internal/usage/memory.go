@@ -4,12 +4,13 @@ import (
 	"context"
 	"slices"
 
+	"gatehouse/internal/lib/idtable"
 	"gatehouse/internal/model"
 )
 
 // Memory is the Counters of a single process.
 type Memory struct {
-	meters *shelf[shelvedMeter]
+	meters *idtable.Locked[shelvedMeter]
 }
 
 // meter is one application's counters. There are few, so a scan beats a map.
@@ -23,16 +24,16 @@ type shelvedMeter struct {
 
 // NewMemory makes counters that all stand at zero.
 func NewMemory() *Memory {
-	return &Memory{meters: newShelf(func(m *shelvedMeter) { m.meter = m.space[:0] })}
+	return &Memory{meters: idtable.NewLocked(func(m *shelvedMeter) { m.meter = m.space[:0] })}
 }
 
 // Apply holds only the application's own lock, and never fails.
 func (m *Memory) Apply(_ context.Context, charge Charge, current []int64) (int, error) {
-	locked := m.meters.lock(charge.countersID())
+	locked := m.meters.Lock(charge.countersID())
 	defer locked.Unlock()
-	blocking := locked.value.apply(&charge, current)
-	if locked.value.unsaved() {
-		m.meters.markChanged(locked)
+	blocking := locked.Value.apply(&charge, current)
+	if locked.Value.unsaved() {
+		m.meters.MarkChanged(locked)
 	}
 	return blocking, nil
 }
@@ -97,7 +98,7 @@ type savedCounter struct {
 }
 
 func (m *Memory) takeUnsaved(b *batch) {
-	m.meters.drain(func(id model.ID, counters *shelvedMeter) {
+	m.meters.Drain(func(id model.ID, counters *shelvedMeter) {
 		for i := range counters.meter {
 			if c := &counters.meter[i]; c.unsaved {
 				c.unsaved = false
@@ -112,18 +113,18 @@ func (m *Memory) takeUnsaved(b *batch) {
 // putBack marks counters whose write failed, so that the next write has their latest counts.
 func (m *Memory) putBack(unsaved []savedCounter) {
 	for _, saved := range unsaved {
-		locked := m.meters.lock(saved.applicationID)
-		locked.value.find(saved.metricID, saved.asOf).unsaved = true
-		m.meters.markChanged(locked)
+		locked := m.meters.Lock(saved.applicationID)
+		locked.Value.find(saved.metricID, saved.asOf).unsaved = true
+		m.meters.MarkChanged(locked)
 		locked.Unlock()
 	}
 }
 
 // restore takes a saved counter, unless a later copy is here already.
 func (m *Memory) restore(saved savedCounter) {
-	locked := m.meters.lock(saved.applicationID)
+	locked := m.meters.Lock(saved.applicationID)
 	defer locked.Unlock()
-	if c := locked.value.find(saved.metricID, saved.asOf); saved.version >= c.version {
+	if c := locked.Value.find(saved.metricID, saved.asOf); saved.version >= c.version {
 		*c = saved.counter
 	}
 }

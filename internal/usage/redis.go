@@ -14,6 +14,7 @@ import (
 
 	"github.com/redis/rueidis"
 
+	"gatehouse/internal/lib/idtable"
 	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
 )
@@ -48,7 +49,7 @@ type Redis struct {
 	sentinels sentinels
 	script    *rueidis.Lua
 	store     *Store
-	gathered  *shelf[gathered]
+	gathered  *idtable.Locked[gathered]
 	link      atomic.Pointer[link]
 	seeding   *outage.Reporter
 	// latestMinute is the furthest that any node's clock has come.
@@ -61,7 +62,7 @@ func (s *Store) Share(ctx context.Context, options RedisOptions) (*Redis, error)
 	if err != nil {
 		return nil, err
 	}
-	r := &Redis{options: options, target: target, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: newShelf(func(*gathered) {})}
+	r := &Redis{options: options, target: target, script: rueidis.NewLuaScript(chargeScript), store: s, gathered: idtable.NewLocked(func(*gathered) {})}
 	r.sentinels = newSentinels(&r.target)
 	if target.hasUnknownOptions {
 		options.Log.Warn("the Redis URL has an option that is ignored", "known", redisOptionNames)
@@ -86,7 +87,7 @@ func (r *Redis) Run(ctx context.Context, countersInUse func(model.ID) bool) {
 	chores.Go(func() { r.shareClock(ctx) })
 	chores.Go(func() {
 		for pause(ctx, tidyInterval) {
-			r.gathered.keepOnly(countersInUse)
+			r.gathered.KeepOnly(countersInUse)
 		}
 	})
 	repeat(ctx, r.options.Log, writeInterval, "usage bound for Redis", r.sendGathered)

@@ -54,45 +54,45 @@ func (r *Redis) gather(charge *Charge, send bool) {
 	if charge.Action == Predict {
 		return
 	}
-	locked := r.gathered.lock(charge.countersID())
+	locked := r.gathered.Lock(charge.countersID())
 	defer locked.Unlock()
-	before := len(locked.value)
+	before := len(locked.Value)
 	for i, amount := range charge.Amounts {
 		if !amount.Set {
 			charge.Amounts[i].Added = amount.Value
 		}
 		if send {
-			locked.value.add(datedAmount{amount, minuteOf(charge.At)})
+			locked.Value.add(datedAmount{amount, minuteOf(charge.At)})
 		}
 	}
-	if before > 0 && len(locked.value) > before {
-		locked.value.condense(charge.Now.Unix())
+	if before > 0 && len(locked.Value) > before {
+		locked.Value.condense(charge.Now.Unix())
 	}
-	r.gathered.markChanged(locked)
+	r.gathered.MarkChanged(locked)
 }
 
 func (r *Redis) takeGathered(id model.ID) gathered {
-	locked := r.gathered.lock(id)
+	locked := r.gathered.Lock(id)
 	defer locked.Unlock()
-	taken := locked.value
-	locked.value = nil
+	taken := locked.Value
+	locked.Value = nil
 	return taken
 }
 
 // putBack returns usage that was taken and not sent, and queues the application again.
 func (r *Redis) putBack(id model.ID, earlier gathered) {
-	locked := r.gathered.lock(id)
+	locked := r.gathered.Lock(id)
 	defer locked.Unlock()
-	for _, use := range locked.value {
+	for _, use := range locked.Value {
 		earlier.add(use)
 	}
-	locked.value = earlier
-	r.gathered.markChanged(locked)
+	locked.Value = earlier
+	r.gathered.MarkChanged(locked)
 }
 
 func (r *Redis) sendGathered(ctx context.Context) error {
 	var waiting []model.ID
-	r.gathered.drain(func(id model.ID, usage *gathered) {
+	r.gathered.Drain(func(id model.ID, usage *gathered) {
 		if len(*usage) > 0 {
 			waiting = append(waiting, id)
 		}

@@ -19,11 +19,11 @@ const (
 
 // copyOf copies the counters that a charge and the usage gathered before it need.
 func (m *Memory) copyOf(charge *Charge, earlier gathered) (copies meter) {
-	locked := m.meters.lock(charge.countersID())
+	locked := m.meters.Lock(charge.countersID())
 	defer locked.Unlock()
 	include := func(metricID model.ID) {
 		if !slices.ContainsFunc(copies, func(c counter) bool { return c.metricID == metricID }) {
-			c := *locked.value.counter(metricID, charge.present())
+			c := *locked.Value.counter(metricID, charge.present())
 			c.ahead = slices.Clone(c.ahead)
 			copies = append(copies, c)
 		}
@@ -44,16 +44,16 @@ func (m *Memory) copyOf(charge *Charge, earlier gathered) (copies meter) {
 
 // adopt takes the counters that are later than its own. Those that this node changed are queued for the database.
 func (m *Memory) adopt(id model.ID, seen meter) {
-	locked := m.meters.lock(id)
+	locked := m.meters.Lock(id)
 	defer locked.Unlock()
 	for _, c := range seen {
-		own := locked.value.find(c.metricID, c.asOf)
+		own := locked.Value.find(c.metricID, c.asOf)
 		unsaved := own.unsaved || c.unsaved
 		if c.version > own.version {
 			*own = c
 		}
 		if own.unsaved = unsaved; unsaved {
-			m.meters.markChanged(locked)
+			m.meters.MarkChanged(locked)
 		}
 	}
 }

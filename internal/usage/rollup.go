@@ -85,7 +85,7 @@ func (s *Store) rollUpSome(ctx context.Context, owner string, stretch age) (more
 			SELECT %[1]s_id, kind, item, starts_at FROM %[1]s_statistics WHERE starts_at >= ? AND starts_at < ? LIMIT ?)
 		RETURNING %[1]s_id AS owner, kind, item, starts_at, value`, owner)
 	var taken []storedPoint
-	err = s.transact(ctx, func(tx *gorm.DB) error {
+	err = s.db.Write(ctx, func(tx *gorm.DB) error {
 		if err := tx.Raw(take, stretch.since, stretch.until, rollUpBatch).Scan(&taken).Error; err != nil || stretch.into == 0 {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"gatehouse/internal/lib/idtable"
 	"gatehouse/internal/model"
 )
 
@@ -36,7 +37,7 @@ type Series struct {
 
 // Statistics gathers, by the hour, what has been counted since the last write.
 type Statistics struct {
-	sheets *shelf[shelvedSheet]
+	sheets *idtable.Locked[shelvedSheet]
 }
 
 // sheet is one application's share of that.
@@ -71,15 +72,15 @@ type tally struct {
 
 // NewStatistics makes empty statistics.
 func NewStatistics() *Statistics {
-	return &Statistics{sheets: newShelf(func(s *shelvedSheet) { s.tallies, s.keys = s.tallySpace[:0], s.keySpace[:0] })}
+	return &Statistics{sheets: idtable.NewLocked(func(s *shelvedSheet) { s.tallies, s.keys = s.tallySpace[:0], s.keySpace[:0] })}
 }
 
 // AddUsage notes a charge that has been counted.
 func (s *Statistics) AddUsage(charge *Charge) {
 	at := charge.At.Unix()
-	locked := s.sheets.lock(charge.ApplicationID)
+	locked := s.sheets.Lock(charge.ApplicationID)
 	defer locked.Unlock()
-	sheet := &locked.value
+	sheet := &locked.Value
 	sheet.serviceID = charge.ServiceID
 	for _, amount := range charge.Amounts {
 		sheet.add(tally{Series{OfMetric, int64(amount.MetricID)}, hourOf(at), amount.Added})
@@ -90,17 +91,17 @@ func (s *Statistics) AddUsage(charge *Charge) {
 	if at/secondsPerDay > sheet.firstToday/secondsPerDay || sheet.firstToday > charge.Now.Unix()+maxLead {
 		sheet.firstToday, sheet.firstUnsaved = at, true
 	}
-	s.sheets.markChanged(locked)
+	s.sheets.MarkChanged(locked)
 }
 
 // AddOne notes one more of a series for an application, or with ID 0 for its service alone.
 func (s *Statistics) AddOne(serviceID, applicationID model.ID, series Series, at time.Time) {
 	// A service's own sheet is shelved under an ID that no application has.
-	locked := s.sheets.lock(cmp.Or(applicationID, -serviceID))
+	locked := s.sheets.Lock(cmp.Or(applicationID, -serviceID))
 	defer locked.Unlock()
-	locked.value.serviceID = serviceID
-	locked.value.add(tally{series, hourOf(at.Unix()), 1})
-	s.sheets.markChanged(locked)
+	locked.Value.serviceID = serviceID
+	locked.Value.add(tally{series, hourOf(at.Unix()), 1})
+	s.sheets.MarkChanged(locked)
 }
 
 func hourOf(unix int64) int64 { return unix / secondsPerHour * secondsPerHour }
@@ -108,7 +109,7 @@ func hourOf(unix int64) int64 { return unix / secondsPerHour * secondsPerHour }
 func (s *sheet) add(more tally) {
 	for i := range s.tallies {
 		if t := &s.tallies[i]; t.Series == more.Series && t.hour == more.hour {
-			t.value = Sum(t.value, more.value)
+			t.value = model.AddCounts(t.value, more.value)
 			return
 		}
 	}
@@ -148,7 +149,7 @@ type savedSheet struct {
 }
 
 func (s *Statistics) takeUnsaved(b *batch) {
-	s.sheets.drain(func(id model.ID, shelved *shelvedSheet) {
+	s.sheets.Drain(func(id model.ID, shelved *shelvedSheet) {
 		firstTally, firstKey := len(b.tallySpace), len(b.keySpace)
 		b.tallySpace = append(b.tallySpace, shelved.tallies...)
 		for i, use := range shelved.keys {
@@ -171,8 +172,8 @@ func (s *Statistics) putBack(unsaved []savedSheet) {
 }
 
 func (s *Statistics) restore(saved *savedSheet) {
-	locked := s.sheets.lock(saved.applicationID)
+	locked := s.sheets.Lock(saved.applicationID)
 	defer locked.Unlock()
-	locked.value.merge(&saved.sheet)
-	s.sheets.markChanged(locked)
+	locked.Value.merge(&saved.sheet)
+	s.sheets.MarkChanged(locked)
 }

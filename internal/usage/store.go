@@ -76,7 +76,7 @@ func (s *Store) Flush(ctx context.Context) error {
 		return nil
 	}
 	direct := b.size() <= directSize && !s.journal.inUse
-	err := s.transact(ctx, func(tx *gorm.DB) error {
+	err := s.db.Write(ctx, func(tx *gorm.DB) error {
 		if err := writeServiceTotals(tx, b.sheets); err != nil {
 			return err
 		}
@@ -94,11 +94,6 @@ func (s *Store) Flush(ctx context.Context) error {
 		s.journal.note(b.size(), time.Now())
 	}
 	return nil
-}
-
-// transact cannot be cancelled: a commit might then have happened or not, and statistics be added twice.
-func (s *Store) transact(ctx context.Context, do func(*gorm.DB) error) error {
-	return s.db.Write(ctx, do)
 }
 
 // write puts the batch in the applications' tables.
@@ -135,23 +130,4 @@ func repeat(ctx context.Context, log *slog.Logger, interval time.Duration, what 
 		}
 		saving.Note(ctx, do(ctx))
 	}
-}
-
-// execEach runs one prepared statement for each row.
-func execEach[T any](tx *gorm.DB, statement string, rows []T, arguments func(T) []any) error {
-	if len(rows) == 0 {
-		return nil
-	}
-	ctx := tx.Statement.Context
-	prepared, err := tx.Statement.ConnPool.PrepareContext(ctx, statement)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = prepared.Close() }()
-	for _, row := range rows {
-		if _, err := prepared.ExecContext(ctx, arguments(row)...); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/queries"
 )
 
 const counterColumns = "application_id, metric_id, as_of, minute, hour, day, week, month, year, eternity, ahead, version"
@@ -23,7 +24,7 @@ const upsertCounter = `INSERT INTO counters (` + counterColumns + `)
 	WHERE counters.version <= $12`
 
 func writeCounters(tx *gorm.DB, counters []savedCounter) error {
-	return execEach(tx, upsertCounter, counters, func(c savedCounter) []any {
+	return queries.ExecEach(tx, upsertCounter, counters, func(c savedCounter) []any {
 		var ahead sql.NullString
 		if len(c.ahead) > 0 {
 			encoded, _ := json.Marshal(c.ahead) // numbers and booleans cannot fail
@@ -58,10 +59,10 @@ func readCounters(db *gorm.DB, each func(savedCounter)) error {
 
 // Tidy frees the memory of deleted applications, but for counters that another has inherited or still can.
 func (s *Store) Tidy(ctx context.Context, applicationExists func(model.ID) bool) error {
-	s.Statistics.sheets.keepOnly(applicationExists)
+	s.Statistics.sheets.KeepOnly(applicationExists)
 	// In this order: an application leaves the directory only after the commit that hands its counters on.
 	gone := map[model.ID]bool{}
-	s.Counters.meters.each(func(id model.ID, _ *shelvedMeter) {
+	s.Counters.meters.Each(func(id model.ID, _ *shelvedMeter) {
 		if !applicationExists(id) {
 			gone[id] = true
 		}
@@ -78,6 +79,6 @@ func (s *Store) Tidy(ctx context.Context, applicationExists func(model.ID) bool)
 	for _, id := range kept {
 		delete(gone, id)
 	}
-	s.Counters.meters.keepOnly(func(id model.ID) bool { return !gone[id] })
+	s.Counters.meters.KeepOnly(func(id model.ID) bool { return !gone[id] })
 	return nil
 }

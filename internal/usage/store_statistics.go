@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/queries"
 )
 
 // ownedTally is a tally of an application or of a whole service.
@@ -59,23 +60,23 @@ func writeSheets(tx *gorm.DB, sheets []savedSheet) error {
 		return err
 	}
 	horizon := tx.NowFunc().UTC().Add(maxLead * time.Second)
-	err := execEach(tx, noteKeyUse, keys, func(use keyUse) []any { return []any{time.Unix(use.minute, 0).UTC(), int64(use.keyID), horizon} })
+	err := queries.ExecEach(tx, noteKeyUse, keys, func(use keyUse) []any { return []any{time.Unix(use.minute, 0).UTC(), int64(use.keyID), horizon} })
 	if err != nil {
 		return err
 	}
-	return execEach(tx, noteTraffic, firsts, func(saved savedSheet) []any {
+	return queries.ExecEach(tx, noteTraffic, firsts, func(saved savedSheet) []any {
 		at := time.Unix(saved.firstToday, 0).UTC()
 		return []any{at, int64(saved.applicationID), model.Day.Start(at), horizon}
 	})
 }
 
-// addTallies adds to the owner's statistics, stopping at the largest count as Sum does.
+// addTallies adds to the owner's statistics, stopping at the largest count as model.AddCounts does.
 func addTallies(tx *gorm.DB, owner string, tallies []ownedTally) error {
 	statement := fmt.Sprintf(`INSERT INTO %[1]s_statistics AS old (%[1]s_id, kind, item, starts_at, value)
 		SELECT $1, $2, $3, $4, $5 WHERE EXISTS (SELECT 1 FROM %[1]ss WHERE id = $1)
 		ON CONFLICT (%[1]s_id, kind, item, starts_at) DO UPDATE SET
 			value = CASE WHEN $5 > 0 AND old.value > %[2]d - $5 THEN %[2]d ELSE old.value + $5 END`, owner, math.MaxInt64)
-	return execEach(tx, statement, tallies, func(t ownedTally) []any {
+	return queries.ExecEach(tx, statement, tallies, func(t ownedTally) []any {
 		return []any{int64(t.owner), int64(t.Kind), t.Item, t.hour, t.value}
 	})
 }

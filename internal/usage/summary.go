@@ -50,7 +50,7 @@ func (s Summary) Combined(kind Kind, wanted func(item int64) bool) []int64 {
 	for series, values := range s.values {
 		if series.Kind == kind && wanted(series.Item) {
 			for i, value := range values {
-				sums[i] = Sum(sums[i], value)
+				sums[i] = model.AddCounts(sums[i], value)
 			}
 		}
 	}
@@ -69,10 +69,10 @@ func (s Summary) Counted(kind Kind) []Series {
 	return counted
 }
 
-// Total adds values up as Sum does.
+// Total adds values up as model.AddCounts does.
 func Total(values []int64) (total int64) {
 	for _, value := range values {
-		total = Sum(total, value)
+		total = model.AddCounts(total, value)
 	}
 	return total
 }
@@ -90,7 +90,7 @@ func (s *Summary) add(row storedPoint) {
 		s.values[series] = make([]int64, len(s.Starts))
 	}
 	step := sort.Search(len(s.Starts), func(i int) bool { return s.Starts[i].Unix() > row.StartsAt }) - 1
-	s.values[series][step] = Sum(s.values[series][step], row.Value)
+	s.values[series][step] = model.AddCounts(s.values[series][step], row.Value)
 }
 
 // OfService gives every series of a whole service, up to the last call served.

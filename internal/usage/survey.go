@@ -25,11 +25,11 @@ func (r Reading) Count(metricID model.ID, period model.Period) int64 {
 }
 
 // Applications tells how many applications have counters.
-func (m *Memory) Applications() int { return int(m.meters.inUse.Load()) }
+func (m *Memory) Applications() int { return m.meters.Len() }
 
 // Survey visits every application that has counters, holding only that one's lock.
 func (m *Memory) Survey(now time.Time, visit func(countersID model.ID, reading Reading)) {
 	// Only a call moves a counter back, since only it knows the other nodes' clocks.
 	forward := present{minuteOf(now), math.MaxInt64}
-	m.meters.each(func(id model.ID, shelved *shelvedMeter) { visit(id, Reading{shelved.meter, forward}) })
+	m.meters.Each(func(id model.ID, shelved *shelvedMeter) { visit(id, Reading{shelved.meter, forward}) })
 }

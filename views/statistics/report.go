@@ -90,7 +90,7 @@ func (r Report) statuses() (whole int64, shares []ui.Share) {
 	for _, series := range r.Counted(usage.OfStatus) {
 		status, count := int(series.Item), usage.Total(r.Values(series))
 		shares = append(shares, ui.Share{Link: ui.Link{Label: strconv.Itoa(status)}, Note: http.StatusText(status), Count: count})
-		whole = usage.Sum(whole, count)
+		whole = model.AddCounts(whole, count)
 	}
 	return whole, shares
 }

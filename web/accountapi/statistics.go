@@ -110,7 +110,7 @@ func (c *call) count(m model.Metric, s span) (values []int64, total int64, err e
 		for !point.Start.Before(s.step.add(s.since, i+1)) {
 			i++
 		}
-		values[i], total = usage.Sum(values[i], point.Value), usage.Sum(total, point.Value)
+		values[i], total = model.AddCounts(values[i], point.Value), model.AddCounts(total, point.Value)
 	}
 	return values, total, err
 }

@@ -87,3 +87,22 @@ func IDOrder(newestFirst bool) string {
 	}
 	return "id"
 }
+
+// ExecEach runs one prepared statement for each row.
+func ExecEach[T any](tx *gorm.DB, statement string, rows []T, arguments func(T) []any) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	ctx := tx.Statement.Context
+	prepared, err := tx.Statement.ConnPool.PrepareContext(ctx, statement)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = prepared.Close() }()
+	for _, row := range rows {
+		if _, err := prepared.ExecContext(ctx, arguments(row)...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
