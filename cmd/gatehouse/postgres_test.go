@@ -28,7 +28,7 @@ func (i *installation) leaveInJournal(calls int64) {
 			Amounts: []usage.Amount{{MetricID: i.service.Hits.ID, Value: calls}},
 		}
 		harness.Must(store.Counters.Apply(ctx, charge, nil))(i.t)
-		store.Statistics.AddUsage(&charge)
+		charge.AddTo(store.Statistics)
 	}
 	check(i.t, store.Flush(ctx))
 	check(i.t, db.Close())

@@ -12,6 +12,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/vault"
 	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 )
 
 // Options are what an Engine depends on.
@@ -19,7 +20,7 @@ type Options struct {
 	Directory  *directory.Directory
 	Vault      *vault.Vault
 	Counters   usage.Counters
-	Statistics *usage.Statistics
+	Statistics *stats.Recorder
 	Now        func() time.Time
 }
 
@@ -28,7 +29,7 @@ type Engine struct {
 	directory  *directory.Directory
 	vault      *vault.Vault
 	counters   usage.Counters
-	statistics *usage.Statistics
+	statistics *stats.Recorder
 	now        func() time.Time
 }
 
@@ -102,7 +103,7 @@ func (e *Engine) Decide(ctx context.Context, request *Request) Verdict {
 			verdict.Reason = model.MetricDisabled
 		}
 	case charge.Action == usage.Spend:
-		e.statistics.AddUsage(&charge)
+		charge.AddTo(e.statistics)
 	}
 	return verdict
 }
@@ -113,7 +114,7 @@ func (e *Engine) NoteStatus(verdict *Verdict, status int) {
 		return
 	}
 	app := verdict.Application
-	e.statistics.AddOne(app.ServiceID, app.ID, usage.Series{Kind: usage.OfStatus, Item: int64(status)}, verdict.At)
+	e.statistics.AddOne(app.ServiceID, app.ID, stats.Series{Kind: stats.OfStatus, Item: int64(status)}, verdict.At)
 }
 
 // Standing tells where an application stands against each limit of its plan.

@@ -9,6 +9,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/vault"
 	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 )
 
 // BenchmarkAllowedCall finds an application by its key, holds the call against two limits, and counts it.
@@ -36,7 +37,7 @@ func BenchmarkAllowedCall(b *testing.B) {
 		}},
 	})
 	engine := authrep.New(authrep.Options{
-		Directory: known, Vault: keys, Counters: usage.NewMemory(), Statistics: usage.NewStatistics(), Now: time.Now,
+		Directory: known, Vault: keys, Counters: usage.NewMemory(), Statistics: stats.NewRecorder(), Now: time.Now,
 	})
 	request := &authrep.Request{
 		Service: known.Service(1), Credentials: model.Credentials{UserKey: key},

@@ -47,6 +47,6 @@ func (e *Engine) Record(ctx context.Context, request *Request, at time.Time) Ver
 		verdict.Reason = model.CheckFailed
 		return verdict
 	}
-	e.statistics.AddUsage(&charge)
+	charge.AddTo(e.statistics)
 	return verdict
 }

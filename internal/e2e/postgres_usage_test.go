@@ -16,6 +16,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 )
 
 func nodesFoldAndRollUpTogether(t *testing.T, _ *backing.PostgresServer, url string) {
@@ -36,10 +37,10 @@ func nodesFoldAndRollUpTogether(t *testing.T, _ *backing.PostgresServer, url str
 		working.Go(func() {
 			for round := range time.Duration(rounds) {
 				for id := range model.ID(crowd) {
-					store.Statistics.AddOne(s.ID, id+1, usage.Series{Kind: usage.OfStatus, Item: 200}, day.Add(round*time.Hour))
+					store.Statistics.AddOne(s.ID, id+1, stats.Series{Kind: stats.OfStatus, Item: 200}, day.Add(round*time.Hour))
 				}
-				err := errors.Join(store.Flush(ctx), store.Fold(ctx), store.RollUp(ctx, now))
-				_, overallErr := store.Overall(ctx, usage.SpanUpTo(now, model.Month, 12))
+				err := errors.Join(store.Flush(ctx), store.Fold(ctx), store.Reports.RollUp(ctx, now))
+				_, overallErr := store.Reports.Overall(ctx, stats.SpanUpTo(now, model.Month, 12))
 				if err := errors.Join(err, overallErr); err != nil {
 					t.Error(err)
 				}

@@ -11,7 +11,7 @@ func (s *Server) ageRecords(ctx context.Context) {
 	daily := time.NewTicker(24 * time.Hour)
 	defer daily.Stop()
 	for {
-		err := errors.Join(s.usage.RollUp(ctx, s.config.Now()), s.core.AuditLog.Prune(ctx))
+		err := errors.Join(s.usage.Reports.RollUp(ctx, s.config.Now()), s.core.AuditLog.Prune(ctx))
 		if err != nil && ctx.Err() == nil {
 			s.config.Log.Error("old statistics and audit entries could not be tidied, which is tried again tomorrow", "error", err)
 		}

@@ -26,7 +26,7 @@ func (s *Server) adminHandler() http.Handler {
 		Users: s.core.Users, Tokens: s.core.Tokens,
 		Settings: s.core.Settings,
 
-		Usage:       s.usage,
+		Reports:     s.usage.Reports,
 		AdminToken:  s.config.AdminToken,
 		ProviderKey: s.providerKey,
 		Log:         s.config.Log,
@@ -43,7 +43,7 @@ func (s *Server) adminHandler() http.Handler {
 
 		Shared:      s.applicationSources(),
 		Sealer:      s.vault,
-		Usage:       s.usage,
+		Reports:     s.usage.Reports,
 		Rankings:    ranking.NewKeeper(s.directory, s.usage.Counters, s.config.Now),
 		Refusals:    s.refusals,
 		Gateway:     s.gate,
@@ -77,6 +77,6 @@ func (s *Server) portalHandler() http.Handler {
 func (s *Server) applicationSources() application.Sources {
 	return application.Sources{
 		ScopeOf: s.core.Applications.ScopeOf, Catalogue: s.core.Catalogue,
-		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage, Providers: s.providers,
+		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage.Reports, Providers: s.providers,
 	}
 }

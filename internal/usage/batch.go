@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/usage/stats"
 )
 
 // batchFormat is the first number of an encoded batch.
@@ -13,23 +14,20 @@ const batchFormat = 1
 
 // batch is the usage of one write.
 type batch struct {
-	counters []savedCounter
-	sheets   []savedSheet
-	// The sheets' tallies and keys are slices of these.
-	tallySpace []tally
-	keySpace   []keyUse
+	counters   []savedCounter
+	statistics stats.Batch
 }
 
 // emptied is an empty batch in b's memory.
 func (b batch) emptied() batch {
-	return batch{b.counters[:0], b.sheets[:0], b.tallySpace[:0], b.keySpace[:0]}
+	return batch{b.counters[:0], b.statistics.Emptied()}
 }
 
-func (b batch) size() int { return max(len(b.counters), len(b.sheets)) }
+func (b batch) size() int { return max(len(b.counters), len(b.statistics.Entries)) }
 
 // encode writes signed varints, in the order that decodeBatch reads them. Times are relative to the first one, to be short.
 func (b batch) encode() []byte {
-	out := make([]byte, 0, 24*len(b.counters)+24*len(b.sheets))
+	out := make([]byte, 0, 24*len(b.counters)+24*len(b.statistics.Entries))
 	put := func(numbers ...int64) {
 		for _, n := range numbers {
 			out = binary.AppendVarint(out, n)
@@ -37,7 +35,7 @@ func (b batch) encode() []byte {
 	}
 	var base int64
 	if len(b.counters) > 0 {
-		base = hourOf(b.counters[0].asOf)
+		base = stats.HourOf(b.counters[0].asOf)
 	}
 	put(batchFormat, base, int64(len(b.counters)))
 	for i := range b.counters {
@@ -49,16 +47,16 @@ func (b batch) encode() []byte {
 			put(a.Minute-base, a.Value, flag(a.Set))
 		}
 	}
-	put(int64(len(b.sheets)))
-	for i := range b.sheets {
-		s := &b.sheets[i]
-		put(int64(s.applicationID), flag(s.firstUnsaved)*s.firstToday, int64(len(s.tallies)))
-		for _, t := range s.tallies {
-			put(int64(t.Kind), t.Item, t.hour-base, t.value)
+	put(int64(len(b.statistics.Entries)))
+	for i := range b.statistics.Entries {
+		s := &b.statistics.Entries[i]
+		put(int64(s.ApplicationID), flag(s.FirstUnsaved)*s.FirstToday, int64(len(s.Tallies)))
+		for _, t := range s.Tallies {
+			put(int64(t.Kind), t.Item, t.Hour-base, t.Value)
 		}
-		put(int64(len(s.keys)))
-		for _, use := range s.keys {
-			put(int64(use.keyID), use.minute-base)
+		put(int64(len(s.Keys)))
+		for _, use := range s.Keys {
+			put(int64(use.KeyID), use.Minute-base)
 		}
 	}
 	return out
@@ -73,8 +71,8 @@ func flag(set bool) int64 {
 
 var errDamagedJournal = errors.New("the usage journal is damaged")
 
-// decodeBatch visits what a batch holds, up to any damage. The sheet is reused between visits.
-func decodeBatch(in []byte, eachCounter func(savedCounter), eachSheet func(*savedSheet)) error {
+// decodeBatch visits what a batch holds, up to any damage. The entry is reused between visits.
+func decodeBatch(in []byte, eachCounter func(savedCounter), eachEntry func(*stats.Entry)) error {
 	damaged := false
 	next := func() int64 {
 		n, width := binary.Varint(in)
@@ -108,20 +106,20 @@ func decodeBatch(in []byte, eachCounter func(savedCounter), eachSheet func(*save
 		}
 		eachCounter(c)
 	}
-	var s savedSheet
+	var s stats.Entry
 	for range count() {
-		s.applicationID, s.firstToday, s.tallies, s.keys = model.ID(next()), next(), s.tallies[:0], s.keys[:0]
-		s.firstUnsaved = s.firstToday != 0
+		s.ApplicationID, s.FirstToday, s.Tallies, s.Keys = model.ID(next()), next(), s.Tallies[:0], s.Keys[:0]
+		s.FirstUnsaved = s.FirstToday != 0
 		for range count() {
-			s.tallies = append(s.tallies, tally{Series{Kind(upTo(math.MaxUint8)), next()}, base + next(), next()})
+			s.Tallies = append(s.Tallies, stats.Tally{Series: stats.Series{Kind: stats.Kind(upTo(math.MaxUint8)), Item: next()}, Hour: base + next(), Value: next()})
 		}
 		for range count() {
-			s.keys = append(s.keys, keyUse{model.ID(next()), base + next(), true})
+			s.Keys = append(s.Keys, stats.KeyUse{KeyID: model.ID(next()), Minute: base + next(), Unsaved: true})
 		}
 		if damaged {
 			return errDamagedJournal
 		}
-		eachSheet(&s)
+		eachEntry(&s)
 	}
 	if damaged || len(in) > 0 {
 		return errDamagedJournal

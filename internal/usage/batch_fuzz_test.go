@@ -10,13 +10,14 @@ import (
 	"testing"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/usage/stats"
 )
 
 func decodeWhole(in []byte) (b batch, err error) {
-	err = decodeBatch(in, func(c savedCounter) { b.counters = append(b.counters, c) }, func(s *savedSheet) {
+	err = decodeBatch(in, func(c savedCounter) { b.counters = append(b.counters, c) }, func(s *stats.Entry) {
 		own := *s
-		own.tallies, own.keys = append([]tally(nil), s.tallies...), append([]keyUse(nil), s.keys...)
-		b.sheets = append(b.sheets, own)
+		own.Tallies, own.Keys = append([]stats.Tally(nil), s.Tallies...), append([]stats.KeyUse(nil), s.Keys...)
+		b.statistics.Entries = append(b.statistics.Entries, own)
 	})
 	return b, err
 }
@@ -28,10 +29,13 @@ func sampleBatch() batch {
 			{7, counter{metricID: 2, asOf: minute, version: 3, counts: [model.Eternity]int64{1, 2, 3, 4, 5, 6, math.MaxInt64}}},
 			{8, counter{metricID: 2, asOf: minute - 7200, ahead: []advance{{minute + 60, 5, true}, {minute + 120, 1, false}}}},
 		},
-		sheets: []savedSheet{
-			{7, sheet{tallies: []tally{{Series{OfMetric, 2}, hourOf(minute), -4}, {Series{OfStatus, 200}, hourOf(minute), 1}}}},
-			{8, sheet{firstToday: minute, firstUnsaved: true, keys: []keyUse{{9, minute, true}}}},
-		},
+		statistics: stats.Batch{Entries: []stats.Entry{
+			{ApplicationID: 7, Pending: stats.Pending{Tallies: []stats.Tally{
+				{Series: stats.Series{Kind: stats.OfMetric, Item: 2}, Hour: stats.HourOf(minute), Value: -4},
+				{Series: stats.Series{Kind: stats.OfStatus, Item: 200}, Hour: stats.HourOf(minute), Value: 1},
+			}}},
+			{ApplicationID: 8, Pending: stats.Pending{FirstToday: minute, FirstUnsaved: true, Keys: []stats.KeyUse{{KeyID: 9, Minute: minute, Unsaved: true}}}},
+		}},
 	}
 }
 
@@ -63,7 +67,8 @@ func TestADamagedBatchIsRefusedBeforeItsDamageIsVisited(t *testing.T) {
 	}
 	for cut := range encoded {
 		b, err := decodeWhole(encoded[:cut])
-		genuine := batch{counters: append([]savedCounter(nil), whole.counters[:len(b.counters)]...), sheets: append([]savedSheet(nil), whole.sheets[:len(b.sheets)]...)}
+		genuine := batch{counters: append([]savedCounter(nil), whole.counters[:len(b.counters)]...)}
+		genuine.statistics.Entries = append(genuine.statistics.Entries, whole.statistics.Entries[:len(b.statistics.Entries)]...)
 		if err == nil || !reflect.DeepEqual(b, genuine) {
 			t.Errorf("cut to %d bytes: got %+v, %v", cut, b, err)
 		}
@@ -97,7 +102,7 @@ func FuzzDecodeBatch(f *testing.F) {
 			}
 		}
 		// A start and a fold hand it on like this.
-		if err := decodeBatch(in, NewMemory().restore, NewStatistics().restore); err != nil {
+		if err := decodeBatch(in, NewMemory().restore, stats.NewRecorder().Restore); err != nil {
 			t.Fatal(err)
 		}
 	})

@@ -1,5 +1,5 @@
-// Package usage counts what applications use: counters for limits, and statistics for people.
-// Calls touch only memory, or Redis if nodes share one; a Store writes it to the database in batches.
+// Package usage counts what applications use, and holds it against their limits. Calls touch only memory, or Redis if nodes
+// share one. A Store writes the counters to the database in batches, together with the statistics that stats gathers.
 package usage
 
 import (
@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/usage/stats"
 )
 
 // Action is what a Charge does with its amounts.
@@ -117,4 +118,13 @@ func outlasts(a, b model.Quota) bool {
 		return a.Max == 0
 	}
 	return a.Period > b.Period
+}
+
+// AddTo notes a charge that has been counted in the statistics.
+func (c *Charge) AddTo(recorder *stats.Recorder) {
+	usage := make([]stats.Use, 0, 8) // stays on the stack
+	for _, amount := range c.Amounts {
+		usage = append(usage, stats.Use{MetricID: amount.MetricID, Value: amount.Added})
+	}
+	recorder.AddCall(stats.Call{ServiceID: c.ServiceID, ApplicationID: c.ApplicationID, KeyID: c.KeyID, At: c.At.Unix(), Now: c.Now.Unix()}, usage)
 }

@@ -9,6 +9,7 @@ import (
 	"gorm.io/gorm"
 
 	"gatehouse/internal/storage/database"
+	"gatehouse/internal/usage/stats"
 )
 
 // Updating a few rows for each of thousands of applications, twice a second, would take most of a core.
@@ -57,7 +58,7 @@ func replayJournal(db *gorm.DB, each func(savedCounter)) (inUse bool, err error)
 	query := db.Where("sums_to > 0 OR id > ?", summed).Order("sums_to DESC, id")
 	err = eachJournalRow(query, func(row journalRow) error {
 		inUse = true
-		return decodeBatch(row.Batch, each, func(*savedSheet) {})
+		return decodeBatch(row.Batch, each, func(*stats.Entry) {})
 	})
 	return inUse, err
 }
@@ -146,10 +147,10 @@ func applyRow(tx *gorm.DB, id int64) error {
 		return err
 	}
 	var b batch
-	err := decodeBatch(row.Batch, func(c savedCounter) { b.counters = append(b.counters, c) }, func(s *savedSheet) {
+	err := decodeBatch(row.Batch, func(c savedCounter) { b.counters = append(b.counters, c) }, func(s *stats.Entry) {
 		own := *s
-		own.tallies, own.keys = slices.Clone(s.tallies), slices.Clone(s.keys)
-		b.sheets = append(b.sheets, own)
+		own.Tallies, own.Keys = slices.Clone(s.Tallies), slices.Clone(s.Keys)
+		b.statistics.Entries = append(b.statistics.Entries, own)
 	})
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"gorm.io/gorm"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/usage/stats"
 )
 
 // summation turns the journal's plain rows into rows that hold their sum, each application once.
@@ -30,7 +31,7 @@ func (s *Store) sumJournal(ctx context.Context) error {
 	if err := sum.addCounters(); err != nil {
 		return err
 	}
-	if err := sum.addSheets(); err != nil {
+	if err := sum.addStatistics(); err != nil {
 		return err
 	}
 	return s.db.Write(ctx, func(tx *gorm.DB) error {
@@ -48,7 +49,7 @@ func (s *Store) sumJournal(ctx context.Context) error {
 
 func (s *summation) addCounters() error {
 	latest := NewMemory()
-	if err := s.read(latest.restore, func(*savedSheet) {}); err != nil {
+	if err := s.read(latest.restore, func(*stats.Entry) {}); err != nil {
 		return err
 	}
 	latest.meters.Each(func(id model.ID, shelved *shelvedMeter) {
@@ -61,22 +62,22 @@ func (s *summation) addCounters() error {
 	return nil
 }
 
-func (s *summation) addSheets() error {
-	totals := NewStatistics()
-	if err := s.read(func(savedCounter) {}, totals.restore); err != nil {
+func (s *summation) addStatistics() error {
+	totals := stats.NewRecorder()
+	if err := s.read(func(savedCounter) {}, totals.Restore); err != nil {
 		return err
 	}
-	totals.sheets.Each(func(id model.ID, shelved *shelvedSheet) {
-		s.step.sheets = append(s.step.sheets, savedSheet{id, shelved.sheet})
+	totals.Each(func(entry stats.Entry) {
+		s.step.statistics.Entries = append(s.step.statistics.Entries, entry)
 		s.endStepAt(directSize)
 	})
 	s.endStepAt(1)
 	return nil
 }
 
-func (s *summation) read(eachCounter func(savedCounter), eachSheet func(*savedSheet)) error {
+func (s *summation) read(eachCounter func(savedCounter), eachEntry func(*stats.Entry)) error {
 	return eachJournalRow(s.reader.Where("id <= ?", s.last).Order("id"), func(row journalRow) error {
-		return decodeBatch(row.Batch, eachCounter, eachSheet)
+		return decodeBatch(row.Batch, eachCounter, eachEntry)
 	})
 }
 

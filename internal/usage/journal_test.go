@@ -8,6 +8,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/database"
+	"gatehouse/internal/usage/stats"
 )
 
 const crowd = 3 * directSize
@@ -58,7 +59,7 @@ func TestTheJournalLosesNothingAndCountsNothingTwiceWhereverAFoldStops(t *testin
 			if _, err := s.Counters.Apply(ctx, charge, current); err != nil || current[0] != rounds {
 				t.Fatalf("round %d: application %d stands at %d, %v", rounds, id+1, current[0], err)
 			}
-			s.Statistics.AddUsage(&charge)
+			charge.AddTo(s.Statistics)
 		}
 		succeed(s.Flush(ctx))
 	}
@@ -77,7 +78,7 @@ func TestTheJournalLosesNothingAndCountsNothingTwiceWhereverAFoldStops(t *testin
 	succeed(s.Fold(ctx))
 
 	for applicationID, want := range map[model.ID]int64{0: crowd * rounds, 1: rounds, 600: rounds, crowd: rounds} {
-		points, err := s.History(ctx, Query{ServiceID: 1, ApplicationID: applicationID, Kind: OfMetric, Since: now, Until: now.Add(time.Hour)})
+		points, err := s.Reports.History(ctx, stats.Query{ServiceID: 1, ApplicationID: applicationID, Kind: stats.OfMetric, Since: now, Until: now.Add(time.Hour)})
 		if err != nil || len(points) != 1 || points[0].Value != want {
 			t.Errorf("application %d has %v, %v, want %d", applicationID, points, err, want)
 		}
@@ -93,18 +94,18 @@ func TestTheJournalLosesNothingAndCountsNothingTwiceWhereverAFoldStops(t *testin
 func TestABatchReadsBackAsWrittenOrNotAtAll(t *testing.T) {
 	want := batch{
 		counters: []savedCounter{{7, counter{metricID: 2, asOf: 1900000020, counts: [7]int64{1, 2, 3, 4, 5, 6, 1 << 62}, ahead: []advance{{1900000080, 9, true}}}}},
-		sheets: []savedSheet{{-3, sheet{
-			tallies: []tally{{Series{OfStatus, 404}, 1899997200, -5}}, firstToday: 1900000021, firstUnsaved: true, keys: []keyUse{{11, 1900000020, true}},
-		}}},
+		statistics: stats.Batch{Entries: []stats.Entry{{ApplicationID: -3, Pending: stats.Pending{
+			Tallies: []stats.Tally{{Series: stats.Series{Kind: stats.OfStatus, Item: 404}, Hour: 1899997200, Value: -5}}, FirstToday: 1900000021, FirstUnsaved: true, Keys: []stats.KeyUse{{KeyID: 11, Minute: 1900000020, Unsaved: true}},
+		}}}},
 	}
 	encoded := want.encode()
 	var got batch
-	err := decodeBatch(encoded, func(c savedCounter) { got.counters = append(got.counters, c) }, func(s *savedSheet) { got.sheets = append(got.sheets, *s) })
+	err := decodeBatch(encoded, func(c savedCounter) { got.counters = append(got.counters, c) }, func(s *stats.Entry) { got.statistics.Entries = append(got.statistics.Entries, *s) })
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 	for length := range encoded {
-		if decodeBatch(encoded[:length], func(savedCounter) {}, func(*savedSheet) {}) == nil {
+		if decodeBatch(encoded[:length], func(savedCounter) {}, func(*stats.Entry) {}) == nil {
 			t.Errorf("the first %d bytes were accepted", length)
 		}
 	}

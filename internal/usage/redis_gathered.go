@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/usage/stats"
 )
 
 // sendersAtOnce is how many applications' gathered usage is in the pipeline at a time.
@@ -42,8 +43,8 @@ func (g *gathered) condense(now int64) {
 	all := *g
 	*g = all[:0]
 	for _, use := range all {
-		if use.minute < hourOf(now) {
-			use.minute = hourOf(use.minute)
+		if use.minute < stats.HourOf(now) {
+			use.minute = stats.HourOf(use.minute)
 		}
 		g.add(use)
 	}

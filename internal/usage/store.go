@@ -12,6 +12,7 @@ import (
 	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/database"
+	"gatehouse/internal/usage/stats"
 )
 
 const (
@@ -23,7 +24,8 @@ const (
 // Store keeps counters and statistics in the database.
 type Store struct {
 	Counters   *Memory
-	Statistics *Statistics
+	Statistics *stats.Recorder
+	Reports    *stats.Reports
 	db         *database.DB
 
 	writing sync.Mutex
@@ -35,7 +37,8 @@ type Store struct {
 
 // Open reads the counters as they were last written.
 func Open(ctx context.Context, db *database.DB) (*Store, error) {
-	s := &Store{Counters: NewMemory(), Statistics: NewStatistics(), db: db}
+	s := &Store{Counters: NewMemory(), Statistics: stats.NewRecorder(), db: db}
+	s.Reports = stats.NewReports(db, s.Flush)
 	var err error
 	if s.journal.inUse, err = s.readSaved(ctx); err != nil {
 		return nil, fmt.Errorf("read the counters: %w", err)
@@ -70,14 +73,14 @@ func (s *Store) Flush(ctx context.Context) error {
 	defer s.writing.Unlock()
 	b := s.spare.emptied()
 	s.Counters.takeUnsaved(&b)
-	s.Statistics.takeUnsaved(&b)
+	s.Statistics.TakeUnsaved(&b.statistics)
 	if s.spare = b; b.size() == 0 {
 		s.spare = batch{}
 		return nil
 	}
 	direct := b.size() <= directSize && !s.journal.inUse
 	err := s.db.Write(ctx, func(tx *gorm.DB) error {
-		if err := writeServiceTotals(tx, b.sheets); err != nil {
+		if err := stats.WriteServiceTotals(tx, b.statistics.Entries); err != nil {
 			return err
 		}
 		if direct {
@@ -87,7 +90,9 @@ func (s *Store) Flush(ctx context.Context) error {
 	})
 	if err != nil {
 		s.Counters.putBack(b.counters)
-		s.Statistics.putBack(b.sheets)
+		for i := range b.statistics.Entries {
+			s.Statistics.Restore(&b.statistics.Entries[i])
+		}
 		return fmt.Errorf("write usage: %w", err)
 	}
 	if !direct {
@@ -101,7 +106,7 @@ func (b batch) write(tx *gorm.DB) error {
 	if err := writeCounters(tx, b.counters); err != nil {
 		return err
 	}
-	return writeSheets(tx, b.sheets)
+	return stats.WriteApplications(tx, b.statistics.Entries)
 }
 
 // Run writes usage until ctx ends. The caller flushes once more when the last call has been served.

@@ -59,7 +59,7 @@ func readCounters(db *gorm.DB, each func(savedCounter)) error {
 
 // Tidy frees the memory of deleted applications, but for counters that another has inherited or still can.
 func (s *Store) Tidy(ctx context.Context, applicationExists func(model.ID) bool) error {
-	s.Statistics.sheets.KeepOnly(applicationExists)
+	s.Statistics.KeepOnly(applicationExists)
 	// In this order: an application leaves the directory only after the commit that hands its counters on.
 	gone := map[model.ID]bool{}
 	s.Counters.meters.Each(func(id model.ID, _ *shelvedMeter) {

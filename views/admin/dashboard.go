@@ -5,8 +5,8 @@ import (
 	"net/url"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/usage"
 	"gatehouse/internal/usage/ranking"
+	"gatehouse/internal/usage/stats"
 	"gatehouse/views/application"
 	"gatehouse/views/statistics"
 	"gatehouse/views/ui"
@@ -14,7 +14,7 @@ import (
 
 // DashboardData is all that the dashboard shows.
 type DashboardData struct {
-	Traffic usage.Summary
+	Traffic stats.Summary
 	Ranking ranking.Ranking
 	// Exact tells whether Ranking is up to the last call. Ranked holds those of its applications that still exist.
 	Exact  bool
@@ -32,7 +32,7 @@ func refusalsFor(reason model.Reason) string {
 }
 
 func (d DashboardData) hits() ui.ChartSeries {
-	return statistics.Series("Hits", ui.Info, d.Traffic.Values(usage.AllHits()))
+	return statistics.Series("Hits", ui.Info, d.Traffic.Values(stats.AllHits()))
 }
 
 func (d DashboardData) refused() ui.ChartSeries {

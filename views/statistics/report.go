@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 	"gatehouse/views/ui"
 )
 
@@ -23,7 +23,7 @@ type Choice struct {
 
 // Report is the usage of a service or an application.
 type Report struct {
-	usage.Summary
+	stats.Summary
 	Choice  Choice
 	Metrics []model.Metric
 	// URL is the report's page, without a query.
@@ -69,7 +69,7 @@ func (r Report) metricURL(metric model.Metric) string {
 
 // MetricValues gives a metric's count in each step.
 func (r Report) MetricValues(metric model.Metric) []int64 {
-	return r.Values(usage.Series{Kind: usage.OfMetric, Item: int64(metric.ID)})
+	return r.Values(stats.Series{Kind: stats.OfMetric, Item: int64(metric.ID)})
 }
 
 func (r Report) metric() model.Metric {
@@ -79,7 +79,7 @@ func (r Report) metric() model.Metric {
 // responses has a series for each class of status that occurred, and one for refusals.
 func (r Report) responses() (all []ui.ChartSeries) {
 	for i, tone := range []ui.Tone{ui.Neutral, ui.Success, ui.Info, ui.Warning, ui.Fault} {
-		values := r.Combined(usage.OfStatus, func(status int64) bool { return status/100 == int64(i+1) })
+		values := r.Combined(stats.OfStatus, func(status int64) bool { return status/100 == int64(i+1) })
 		all = append(all, Series(strconv.Itoa(i+1)+"xx", tone, values))
 	}
 	all = append(all, Refused(r.Summary))
@@ -87,8 +87,8 @@ func (r Report) responses() (all []ui.ChartSeries) {
 }
 
 func (r Report) statuses() (whole int64, shares []ui.Share) {
-	for _, series := range r.Counted(usage.OfStatus) {
-		status, count := int(series.Item), usage.Total(r.Values(series))
+	for _, series := range r.Counted(stats.OfStatus) {
+		status, count := int(series.Item), stats.Total(r.Values(series))
 		shares = append(shares, ui.Share{Link: ui.Link{Label: strconv.Itoa(status)}, Note: http.StatusText(status), Count: count})
 		whole = model.AddCounts(whole, count)
 	}
@@ -97,19 +97,19 @@ func (r Report) statuses() (whole int64, shares []ui.Share) {
 
 // Series makes a chart's series with its total.
 func Series(label string, tone ui.Tone, values []int64) ui.ChartSeries {
-	return ui.ChartSeries{Label: label, Tone: tone, Values: values, Total: usage.Total(values)}
+	return ui.ChartSeries{Label: label, Tone: tone, Values: values, Total: stats.Total(values)}
 }
 
 // Refused counts the refusals in each step, whatever their reason.
-func Refused(summary usage.Summary) ui.ChartSeries {
-	return Series("Refused", ui.Danger, summary.Combined(usage.OfRefusal, func(int64) bool { return true }))
+func Refused(summary stats.Summary) ui.ChartSeries {
+	return Series("Refused", ui.Danger, summary.Combined(stats.OfRefusal, func(int64) bool { return true }))
 }
 
 // reasons lists why calls were refused, the most frequent first.
-func reasons(summary usage.Summary, link func(model.Reason) string) (shares []ui.Share) {
-	for _, series := range summary.Counted(usage.OfRefusal) {
+func reasons(summary stats.Summary, link func(model.Reason) string) (shares []ui.Share) {
+	for _, series := range summary.Counted(stats.OfRefusal) {
 		reason := model.ReasonNumbered(series.Item)
-		share := ui.Share{Link: ui.Link{Label: ui.Capitalize(reason.Label())}, Count: usage.Total(summary.Values(series))}
+		share := ui.Share{Link: ui.Link{Label: ui.Capitalize(reason.Label())}, Count: stats.Total(summary.Values(series))}
 		if link != nil {
 			share.Href = link(reason)
 		}
@@ -119,7 +119,7 @@ func reasons(summary usage.Summary, link func(model.Reason) string) (shares []ui
 	return shares
 }
 
-func steps(span usage.Span) []ui.ChartStep {
+func steps(span stats.Span) []ui.ChartStep {
 	tick, label := "Jan 2006", "January 2006"
 	switch span.Step {
 	case model.Hour:
@@ -135,7 +135,7 @@ func steps(span usage.Span) []ui.ChartStep {
 	return all
 }
 
-func describe(span usage.Span) string {
+func describe(span stats.Span) string {
 	all := steps(span)
 	return "By " + span.Step.String() + ", from " + all[0].Label + " to " + all[len(all)-1].Label + " (UTC)."
 }

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"gatehouse/internal/model"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 	"gatehouse/views/ui"
 )
 
@@ -291,7 +291,7 @@ func metricTotals(r Report) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = ui.TextCell(ui.Number(usage.Total(r.MetricValues(metric)))).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.TextCell(ui.Number(stats.Total(r.MetricValues(metric)))).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -360,7 +360,7 @@ func PartOf(metrics []model.Metric, metric model.Metric) templ.Component {
 }
 
 // Chart draws series over a span.
-func Chart(label string, span usage.Span, series ...ui.ChartSeries) templ.Component {
+func Chart(label string, span stats.Span, series ...ui.ChartSeries) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -386,7 +386,7 @@ func Chart(label string, span usage.Span, series ...ui.ChartSeries) templ.Compon
 }
 
 // Refusals is a card that breaks refusals down by reason. Each leads to where link says, unless that is nil.
-func Refusals(card ui.CardProps, summary usage.Summary, link func(model.Reason) string) templ.Component {
+func Refusals(card ui.CardProps, summary stats.Summary, link func(model.Reason) string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -18,7 +18,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
 	"gatehouse/internal/services"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 )
 
 const (
@@ -42,7 +42,7 @@ type Deps struct {
 	Tokens       *access.Tokens
 	Settings     *provider.Settings
 
-	Usage *usage.Store
+	Reports *stats.Reports
 	// AdminToken and ProviderKey allow everything. An empty one allows nothing.
 	AdminToken, ProviderKey string
 	Log                     *slog.Logger

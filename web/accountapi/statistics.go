@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 )
 
 type usageQuery struct {
@@ -101,8 +101,8 @@ func (c *call) report(s model.Service) (usageReport, error) {
 }
 
 func (c *call) count(m model.Metric, s span) (values []int64, total int64, err error) {
-	points, err := c.Usage.History(c.ctx, usage.Query{
-		ServiceID: m.ServiceID, ApplicationID: c.application.ID, Kind: usage.OfMetric, Item: int64(m.ID), Since: s.since, Until: s.until(),
+	points, err := c.Reports.History(c.ctx, stats.Query{
+		ServiceID: m.ServiceID, ApplicationID: c.application.ID, Kind: stats.OfMetric, Item: int64(m.ID), Since: s.since, Until: s.until(),
 	})
 	values = make([]int64, s.steps)
 	i := 0

@@ -18,8 +18,8 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
 	"gatehouse/internal/services"
-	"gatehouse/internal/usage"
 	"gatehouse/internal/usage/ranking"
+	"gatehouse/internal/usage/stats"
 	views "gatehouse/views/admin"
 	"gatehouse/web/application"
 	"gatehouse/web/page"
@@ -52,7 +52,7 @@ type Deps struct {
 	Sealer   page.Sealer
 	Refusals *refusals.Log
 	Gateway  *gateway.Gateway
-	Usage    *usage.Store
+	Reports  *stats.Reports
 	Rankings *ranking.Keeper
 	Log      *slog.Logger
 	Now      func() time.Time

@@ -9,7 +9,7 @@ import (
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 	views "gatehouse/views/admin"
 	"gatehouse/web/page"
 )
@@ -25,10 +25,10 @@ func (p *portal) showDashboard(c echo.Context) error {
 	d := views.DashboardData{Ranking: p.Rankings.Ranking(), Exact: p.Rankings.Exact()}
 	if d.Exact {
 		// With many applications the write is too long to wait for. If it fails, what is stored is still worth showing.
-		_ = p.Usage.Flush(ctx)
+		p.Reports.Refresh(ctx)
 	}
 	var errs [7]error
-	d.Traffic, errs[0] = p.Usage.Overall(ctx, usage.SpanUpTo(p.Now(), model.Hour, dashboardHours))
+	d.Traffic, errs[0] = p.Reports.Overall(ctx, stats.SpanUpTo(p.Now(), model.Hour, dashboardHours))
 	d.Services, errs[1] = p.Services.List(ctx, services.Filter{Paging: model.Paging{Number: 1, Size: 1}})
 	d.PendingAccounts, errs[2] = p.Accounts.List(ctx, consumers.AccountFilter{State: model.AccountPending, Paging: few})
 	d.PendingApplications, errs[3] = p.Applications.List(ctx, consumers.ApplicationFilter{State: model.ApplicationPending, Paging: few})

@@ -14,7 +14,7 @@ func (p *portal) insightRoutes(g *page.Routes) {
 	g.GET(views.AuditURL, p.showAuditLog)
 	reports := statistics.Pages{Catalogue: p.Shared.Catalogue, Now: p.Now}
 	reports.Mount(g.Group(views.ServicesURL+"/:service", serviceInPath.Load(p.Services.Find)), func(c echo.Context) statistics.Subject {
-		return statistics.Subject{ServiceID: serviceOf(c).ID, Page: views.ServicePage(serviceOf(c), "Usage"), Summarize: p.Usage.OfService}
+		return statistics.Subject{ServiceID: serviceOf(c).ID, Page: views.ServicePage(serviceOf(c), "Usage"), Summarize: p.Reports.OfService}
 	})
 
 	admins := g.Group(views.AdminsURL)

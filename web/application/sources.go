@@ -11,7 +11,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
 	"gatehouse/internal/services"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 	"gatehouse/web/signin"
 )
 
@@ -38,7 +38,7 @@ type Refusals interface {
 
 // Summaries gives an application's statistics.
 type Summaries interface {
-	OfApplication(ctx context.Context, applicationID model.ID, span usage.Span) (usage.Summary, error)
+	OfApplication(ctx context.Context, applicationID model.ID, span stats.Span) (stats.Summary, error)
 }
 
 // Providers knows identity providers' endpoints.

@@ -12,7 +12,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 	views "gatehouse/views/statistics"
 )
 
@@ -31,10 +31,10 @@ func sendCSV(c echo.Context, subject Subject, report views.Report) error {
 	for _, metric := range report.Metrics {
 		addColumn(fmt.Sprintf("%s (%s)", metric.FriendlyName, metric.SystemName), report.MetricValues(metric))
 	}
-	for _, series := range report.Counted(usage.OfStatus) {
+	for _, series := range report.Counted(stats.OfStatus) {
 		addColumn(fmt.Sprintf("Status %d", series.Item), report.Values(series))
 	}
-	for _, series := range report.Counted(usage.OfRefusal) {
+	for _, series := range report.Counted(stats.OfRefusal) {
 		addColumn(fmt.Sprintf("Refused: %s", model.ReasonNumbered(series.Item)), report.Values(series))
 	}
 	var body bytes.Buffer

@@ -13,7 +13,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 	views "gatehouse/views/statistics"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
@@ -30,7 +30,7 @@ type Subject struct {
 	ServiceID, ApplicationID model.ID
 	Page                     ui.PageProps
 	// Summarize takes the application's ID, or else the service's.
-	Summarize func(context.Context, model.ID, usage.Span) (usage.Summary, error)
+	Summarize func(context.Context, model.ID, stats.Span) (stats.Summary, error)
 }
 
 // Mount adds /usage and /usage.csv to a group whose middleware has found the subject.
@@ -65,10 +65,10 @@ func (p Pages) report(c echo.Context, subject Subject) (report views.Report, err
 	step, steps := stepOf(c.QueryParam("by"))
 	report.Choice = views.Choice{Step: step, MetricID: report.Metrics[i].ID}
 	back, _ := strconv.Atoi(c.QueryParam("back")) // a malformed one is the present
-	span := usage.SpanUpTo(now, step, steps)
+	span := stats.SpanUpTo(now, step, steps)
 	for {
-		earlier := usage.SpanUpTo(span.Since().Add(-time.Second), step, steps)
-		if report.HasEarlier = !earlier.Since().Before(usage.KeptSince(step, now)); !report.HasEarlier || report.Choice.Back >= back {
+		earlier := stats.SpanUpTo(span.Since().Add(-time.Second), step, steps)
+		if report.HasEarlier = !earlier.Since().Before(stats.KeptSince(step, now)); !report.HasEarlier || report.Choice.Back >= back {
 			break
 		}
 		span, report.Choice.Back = earlier, report.Choice.Back+1

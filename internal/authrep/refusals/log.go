@@ -14,7 +14,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/database"
-	"gatehouse/internal/usage"
+	"gatehouse/internal/usage/stats"
 )
 
 const (
@@ -29,7 +29,7 @@ const (
 // Log is safe for concurrent use.
 type Log struct {
 	db         *database.DB
-	statistics *usage.Statistics
+	statistics *stats.Recorder
 	isKey      KeyCheck
 	now        func() time.Time
 	writing    sync.Mutex
@@ -60,7 +60,7 @@ type ring struct {
 }
 
 // New makes a log that also counts refusals in the statistics.
-func New(db *database.DB, statistics *usage.Statistics, isKey KeyCheck, now func() time.Time) *Log {
+func New(db *database.DB, statistics *stats.Recorder, isKey KeyCheck, now func() time.Time) *Log {
 	return &Log{db: db, statistics: statistics, isKey: isKey, now: now, waiting: map[owner]*ring{}}
 }
 
@@ -83,7 +83,7 @@ func (l *Log) Note(call model.RefusedCall, sent model.Credentials) {
 		call.Host = strings.Clone(model.Hostname(call.Host)) // one that an admin chose
 	}
 	if call.ServiceID != 0 {
-		l.statistics.AddOne(call.ServiceID, call.ApplicationID, usage.Series{Kind: usage.OfRefusal, Item: call.Reason.Number()}, call.At)
+		l.statistics.AddOne(call.ServiceID, call.ApplicationID, stats.Series{Kind: stats.OfRefusal, Item: call.Reason.Number()}, call.At)
 	}
 	l.enqueue(call)
 }

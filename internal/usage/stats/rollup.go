@@ -1,4 +1,4 @@
-package usage
+package stats
 
 import (
 	"cmp"
@@ -62,16 +62,16 @@ func agesAt(now time.Time) []age {
 
 // RollUp gathers old hours into days and old days into months, and drops the oldest months. Totals stay the same at
 // every moment, so it can be stopped anywhere.
-func (s *Store) RollUp(ctx context.Context, now time.Time) error {
+func (r *Reports) RollUp(ctx context.Context, now time.Time) error {
 	for _, owner := range []string{"service", "application"} {
 		var oldest *int64
-		if err := s.db.Reader.WithContext(ctx).Table(owner + "_statistics").Select("MIN(starts_at)").Scan(&oldest).Error; err != nil {
+		if err := r.db.Reader.WithContext(ctx).Table(owner + "_statistics").Select("MIN(starts_at)").Scan(&oldest).Error; err != nil {
 			return fmt.Errorf("find the oldest statistics: %w", err)
 		}
 		for _, stretch := range agesAt(now) {
 			for more := oldest != nil && *oldest < stretch.until; more; {
 				var err error
-				if more, err = s.rollUpSome(ctx, owner, stretch); err != nil {
+				if more, err = r.rollUpSome(ctx, owner, stretch); err != nil {
 					return fmt.Errorf("roll up %s statistics: %w", owner, err)
 				}
 			}
@@ -80,18 +80,18 @@ func (s *Store) RollUp(ctx context.Context, now time.Time) error {
 	return nil
 }
 
-func (s *Store) rollUpSome(ctx context.Context, owner string, stretch age) (more bool, err error) {
+func (r *Reports) rollUpSome(ctx context.Context, owner string, stretch age) (more bool, err error) {
 	take := fmt.Sprintf(`DELETE FROM %[1]s_statistics WHERE (%[1]s_id, kind, item, starts_at) IN (
 			SELECT %[1]s_id, kind, item, starts_at FROM %[1]s_statistics WHERE starts_at >= ? AND starts_at < ? LIMIT ?)
 		RETURNING %[1]s_id AS owner, kind, item, starts_at, value`, owner)
 	var taken []storedPoint
-	err = s.db.Write(ctx, func(tx *gorm.DB) error {
+	err = r.db.Write(ctx, func(tx *gorm.DB) error {
 		if err := tx.Raw(take, stretch.since, stretch.until, rollUpBatch).Scan(&taken).Error; err != nil || stretch.into == 0 {
 			return err
 		}
 		moved := make([]ownedTally, len(taken))
 		for i, row := range taken {
-			moved[i] = ownedTally{row.Owner, tally{Series{row.Kind, row.Item}, middle(stretch.into, time.Unix(row.StartsAt, 0)), row.Value}}
+			moved[i] = ownedTally{row.Owner, Tally{Series{row.Kind, row.Item}, middle(stretch.into, time.Unix(row.StartsAt, 0)), row.Value}}
 		}
 		return addTallies(tx, owner, moved)
 	})

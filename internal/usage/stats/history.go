@@ -1,4 +1,4 @@
-package usage
+package stats
 
 import (
 	"context"
@@ -7,7 +7,19 @@ import (
 	"gorm.io/gorm"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/database"
 )
+
+// Reports reads the statistics in the database.
+type Reports struct {
+	db    *database.DB
+	flush func(context.Context) error
+}
+
+// NewReports takes what writes the pending statistics, so that a report has the last call served.
+func NewReports(db *database.DB, flush func(context.Context) error) *Reports {
+	return &Reports{db, flush}
+}
 
 // Query selects statistics of one application, or of a whole service if ApplicationID is 0.
 type Query struct {
@@ -27,8 +39,8 @@ type Point struct {
 }
 
 // History gives the points that are not zero, oldest first, up to the last call served.
-func (s *Store) History(ctx context.Context, query Query) ([]Point, error) {
-	rows := s.statisticsOf(ctx, query.ServiceID, query.ApplicationID, query.Since, query.Until).Where("kind = ?", query.Kind)
+func (r *Reports) History(ctx context.Context, query Query) ([]Point, error) {
+	rows := r.statisticsOf(ctx, query.ServiceID, query.ApplicationID, query.Since, query.Until).Where("kind = ?", query.Kind)
 	if query.Item != 0 {
 		rows = rows.Where("item = ?", query.Item)
 	}
@@ -41,12 +53,14 @@ func (s *Store) History(ctx context.Context, query Query) ([]Point, error) {
 	return points, err
 }
 
-func (s *Store) statisticsOf(ctx context.Context, serviceID, applicationID model.ID, since, until time.Time) *gorm.DB {
-	// While the database takes no writes, what it already has is still worth showing. Run reports the fault.
-	_ = s.Flush(ctx)
-	rows := s.db.Reader.WithContext(ctx).Where("starts_at >= ? AND starts_at < ? AND value <> 0", since.Unix(), until.Unix())
+func (r *Reports) statisticsOf(ctx context.Context, serviceID, applicationID model.ID, since, until time.Time) *gorm.DB {
+	r.Refresh(ctx)
+	rows := r.db.Reader.WithContext(ctx).Where("starts_at >= ? AND starts_at < ? AND value <> 0", since.Unix(), until.Unix())
 	if applicationID != 0 {
 		return rows.Table("application_statistics").Where("application_id = ?", applicationID)
 	}
 	return rows.Table("service_statistics").Where("service_id = ?", serviceID)
 }
+
+// Refresh writes what is pending. While the database takes no writes, what it has is still worth showing.
+func (r *Reports) Refresh(ctx context.Context) { _ = r.flush(ctx) }

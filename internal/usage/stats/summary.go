@@ -1,4 +1,4 @@
-package usage
+package stats
 
 import (
 	"context"
@@ -94,18 +94,18 @@ func (s *Summary) add(row storedPoint) {
 }
 
 // OfService gives every series of a whole service, up to the last call served.
-func (s *Store) OfService(ctx context.Context, serviceID model.ID, span Span) (Summary, error) {
-	return s.summarize(ctx, serviceID, 0, span)
+func (r *Reports) OfService(ctx context.Context, serviceID model.ID, span Span) (Summary, error) {
+	return r.summarize(ctx, serviceID, 0, span)
 }
 
 // OfApplication is OfService for one application.
-func (s *Store) OfApplication(ctx context.Context, applicationID model.ID, span Span) (Summary, error) {
-	return s.summarize(ctx, 0, applicationID, span)
+func (r *Reports) OfApplication(ctx context.Context, applicationID model.ID, span Span) (Summary, error) {
+	return r.summarize(ctx, 0, applicationID, span)
 }
 
-func (s *Store) summarize(ctx context.Context, serviceID, applicationID model.ID, span Span) (Summary, error) {
+func (r *Reports) summarize(ctx context.Context, serviceID, applicationID model.ID, span Span) (Summary, error) {
 	var rows []storedPoint
-	err := s.statisticsOf(ctx, serviceID, applicationID, span.Since(), span.Until()).Select("kind, item, starts_at, value").Scan(&rows).Error
+	err := r.statisticsOf(ctx, serviceID, applicationID, span.Since(), span.Until()).Select("kind, item, starts_at, value").Scan(&rows).Error
 	summary := Summary{span, map[Series][]int64{}}
 	for _, row := range rows {
 		summary.add(row)
@@ -117,7 +117,7 @@ func (s *Store) summarize(ctx context.Context, serviceID, applicationID model.ID
 func AllHits() Series { return Series{Kind: OfMetric} }
 
 // Overall adds up all services as they were last written. Of their metrics it has only AllHits.
-func (s *Store) Overall(ctx context.Context, span Span) (Summary, error) {
+func (r *Reports) Overall(ctx context.Context, span Span) (Summary, error) {
 	// A sum of integers would fail where it overflows.
 	const query = `SELECT kind, CASE WHEN kind = ? THEN 0 ELSE item END AS item, starts_at, SUM(CAST(value AS DOUBLE PRECISION)) AS total
 		FROM service_statistics
@@ -128,7 +128,7 @@ func (s *Store) Overall(ctx context.Context, span Span) (Summary, error) {
 		Item, StartsAt int64
 		Total          float64
 	}
-	err := s.db.Reader.WithContext(ctx).Raw(query, OfMetric, span.Since().Unix(), span.Until().Unix(), OfMetric, model.Hits).Scan(&rows).Error
+	err := r.db.Reader.WithContext(ctx).Raw(query, OfMetric, span.Since().Unix(), span.Until().Unix(), OfMetric, model.Hits).Scan(&rows).Error
 	summary := Summary{span, map[Series][]int64{}}
 	for _, row := range rows {
 		value := int64(math.MaxInt64)

@@ -1,6 +1,8 @@
-package usage
+package stats
 
 import (
+	"context"
+	"errors"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -25,19 +27,23 @@ func TestRollUpKeepsWhatIsPromisedAndNoMore(t *testing.T) {
 	must(db.Writer.Exec(`PRAGMA foreign_keys = OFF; DROP TABLE applications; DROP TABLE services;
 		CREATE TABLE services (id INTEGER PRIMARY KEY); INSERT INTO services VALUES (1);
 		CREATE TABLE applications (id INTEGER PRIMARY KEY); INSERT INTO applications VALUES (1)`).Error)
-	store, err := Open(ctx, db)
-	must(err)
+	recorder := NewRecorder()
+	reports := NewReports(db, func(context.Context) error {
+		var b Batch
+		recorder.TakeUnsaved(&b)
+		return errors.Join(WriteServiceTotals(db.Writer, b.Entries), WriteApplications(db.Writer, b.Entries))
+	})
 	series := Series{OfStatus, 200}
 	for at, gap := now, time.Hour; at.After(now.AddDate(-11, 0, 0)); at, gap = at.Add(-gap), gap+7*time.Minute {
-		store.Statistics.AddOne(1, 1, series, at)
+		recorder.AddOne(1, 1, series, at)
 	}
 	for i := range 2 * rollUpBatch {
-		store.Statistics.AddOne(1, 1, Series{OfMetric, int64(i)}, model.Day.Start(now.AddDate(0, -6, 0)))
+		recorder.AddOne(1, 1, Series{OfMetric, int64(i)}, model.Day.Start(now.AddDate(0, -6, 0)))
 	}
 	promised := func() (all []int64) {
 		for _, span := range []Span{SpanUpTo(now, model.Hour, 90*24+1), SpanUpTo(now, model.Day, 367), SpanUpTo(now, model.Month, 121)} {
 			for _, applicationID := range []model.ID{0, 1} {
-				summary, err := store.summarize(ctx, 1, applicationID, span)
+				summary, err := reports.summarize(ctx, 1, applicationID, span)
 				must(err)
 				all = slices.Concat(all, summary.Values(series), summary.Combined(OfMetric, func(int64) bool { return true }))
 			}
@@ -46,8 +52,8 @@ func TestRollUpKeepsWhatIsPromisedAndNoMore(t *testing.T) {
 	}
 
 	before := promised()
-	must(store.RollUp(ctx, now))
-	must(store.RollUp(ctx, now))
+	must(reports.RollUp(ctx, now))
+	must(reports.RollUp(ctx, now))
 	if Total(before) == 0 || !slices.Equal(before, promised()) {
 		t.Error("rolling up changed what the hours, days or months add up to")
 	}
