@@ -12,6 +12,7 @@ import (
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
+	"gatehouse/internal/provider/letters"
 	"gatehouse/internal/storage/queries"
 	"gatehouse/internal/storage/vault"
 )
@@ -124,7 +125,7 @@ func (p *Passwords) RequestReset(ctx context.Context, email string, from netip.A
 			return err
 		}
 		token, err := addPasswordLink(tx, user, model.ResetLinkLifetime)
-		p.settings.Post(tx, portal, portal.ResetLetter(email, token))
+		p.settings.Post(tx, portal, letters.Reset(portal, email, token))
 		return err
 	}, newThrottle(p.store.Vault, maxRequestsFromAddress, "reset from", network(from)), newThrottle(p.store.Vault, maxRequestsForEmail, "reset of", email))
 }

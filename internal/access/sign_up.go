@@ -10,6 +10,7 @@ import (
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
+	"gatehouse/internal/provider/letters"
 	"gatehouse/internal/storage/queries"
 	"gatehouse/internal/storage/vault"
 )
@@ -73,13 +74,13 @@ func (s *SignUps) SignUp(ctx context.Context, request SignUpRequest) error {
 		owner, err := queries.One[model.User](usersByLogin(tx.View, model.Developers, newcomer.Email))
 		switch {
 		case err == nil:
-			s.settings.Post(tx, portal, portal.TakenLetter(newcomer.Email))
+			s.settings.Post(tx, portal, letters.Taken(portal, newcomer.Email))
 			return tx.Audit(owner.Subject(), "tried to sign up with the user's address")
 		case !errors.Is(err, model.ErrNotFound):
 			return err
 		case portal.SMTP.On():
 			token, err := addInvitation(tx, newcomer, model.SignUpLinkLifetime)
-			s.settings.Post(tx, portal, portal.SignUpLetter(newcomer.Email, token, request.Next))
+			s.settings.Post(tx, portal, letters.SignUp(portal, newcomer.Email, token, request.Next))
 			return err
 		default:
 			_, err := s.register(tx, newcomer, hash)

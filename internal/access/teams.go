@@ -8,6 +8,7 @@ import (
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
+	"gatehouse/internal/provider/letters"
 	"gatehouse/internal/storage/queries"
 )
 
@@ -95,7 +96,7 @@ func (t *Teams) invite(tx *change.Tx, inviter model.User, invitation model.Invit
 	token, err := addInvitation(tx, invitation, model.InvitationLifetime)
 	link := model.LinkURL(portal.URL(), model.InvitationPath, token, "")
 	if portal.SMTP.On() {
-		t.settings.Post(tx, portal, portal.InvitationLetter(invitation, inviter.Email, link))
+		t.settings.Post(tx, portal, letters.Invitation(portal, invitation, inviter.Email, link))
 		link = ""
 	}
 	return link, cmp.Or(err, tx.Audit(account.Subject(), "invited %s as %s", invitation.Email, invitation.Role))

@@ -9,6 +9,7 @@ import (
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
+	"gatehouse/internal/provider/letters"
 	"gatehouse/internal/storage/queries"
 )
 
@@ -128,7 +129,7 @@ func (a *Accounts) announceApproval(tx *change.Tx, account model.Account, before
 	}
 	admins, err := queries.All[model.User](access.SelectUsers(tx.View, access.UserFilter{Realm: model.Developers, AccountID: account.ID, Role: model.RoleAdmin, State: model.UserActive}))
 	for _, admin := range admins {
-		a.settings.Post(tx, portal, portal.ApprovalLetter(admin.Email))
+		a.settings.Post(tx, portal, letters.Approval(portal, admin.Email))
 	}
 	return err
 }

@@ -37,10 +37,11 @@ type Site struct {
 
 // Metric is a metric with its place in the hierarchy.
 type Metric struct {
-	ID       model.ID
-	Name     string
-	Parent   *Metric
-	Children []string
+	ID model.ID
+	// Name is the system name.
+	Name, FriendlyName string
+	Parent             *Metric
+	Children           []string
 }
 
 // Plan is a plan with its limits: metric by metric, each from eternity down to minute.

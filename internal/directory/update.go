@@ -110,7 +110,7 @@ func linkMetrics(service *Service, stored []model.Metric) map[model.ID]*Metric {
 	byID := make(map[model.ID]*Metric, len(stored))
 	service.metrics = make(map[string]*Metric, len(stored))
 	for _, metric := range stored {
-		byID[metric.ID] = &Metric{ID: metric.ID, Name: metric.SystemName}
+		byID[metric.ID] = &Metric{ID: metric.ID, Name: metric.SystemName, FriendlyName: metric.FriendlyName}
 		service.metrics[metric.SystemName] = byID[metric.ID]
 	}
 	for _, metric := range stored {

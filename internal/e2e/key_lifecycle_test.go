@@ -11,12 +11,13 @@ import (
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/views/wording"
 )
 
 // inBothKeyModes runs a test with user keys and with app keys. call makes a call with a key of the application.
 func inBothKeyModes(t *testing.T, spec harness.ServiceSpec, test func(*testing.T, *harness.Gatehouse, harness.Application, func(key string) harness.Reply)) {
 	for _, mode := range []model.AuthMode{model.AuthUserKey, model.AuthAppID} {
-		t.Run(mode.Label(), func(t *testing.T) {
+		t.Run(wording.AuthMode(mode), func(t *testing.T) {
 			g := harness.Start(t)
 			g.Clock.Set(time.Date(2030, 5, 6, 10, 0, 0, 0, time.UTC))
 			spec.Settings = func(s *model.ServiceSettings) { s.AuthMode, s.MandatoryAppKey = mode, false }

@@ -12,6 +12,7 @@ import (
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/model"
 	"gatehouse/internal/server"
+	"gatehouse/views/wording"
 )
 
 // expectRefusal looks a reply up by its request id.
@@ -22,7 +23,7 @@ func expectRefusal(t *testing.T, g *harness.Gatehouse, reply harness.Reply, appl
 		t.Fatalf("%s: the reply %d %q has %d entries", reason, reply.Status, reply.Body, len(found.Items))
 	}
 	got := found.Items[0]
-	if got.Status != reply.Status || got.ApplicationID != applicationID || got.Reason != reason || !strings.Contains(got.Detail, detail) || reason.Advice() == "" {
+	if got.Status != reply.Status || got.ApplicationID != applicationID || got.Reason != reason || !strings.Contains(got.Detail, detail) || wording.ReasonAdvice(reason) == "" {
 		t.Errorf("got %+v, want application %d and %s with %q", got, applicationID, reason, detail)
 	}
 	return got

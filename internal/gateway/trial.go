@@ -142,7 +142,7 @@ func (t *Trial) passed(name, format string, args ...any) {
 
 // ended adds the step that answered the request.
 func (t *Trial) ended(name string, reply *policy.Reply) {
-	step := Step{Name: name, Detail: cmp.Or(reply.Detail, reply.Reason.Label()), Refused: reply.Reason != ""}
+	step := Step{Name: name, Detail: reply.Detail, Refused: reply.Reason != ""}
 	if !step.Refused {
 		step.Detail = "answers the request itself"
 	}

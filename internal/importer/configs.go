@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -56,7 +57,7 @@ func (w *serviceWork) translateDraft() {
 		c.cannotReproduce(severalBackends)
 	}
 	c.translate(proxy, model.DefaultIntegration(), w.source.Policies, rules)
-	w.configSources[model.DraftPart] = configSource{proxy, w.source.Policies, rules, &w.Draft}
+	w.configSources[imported.DraftPart] = configSource{proxy, w.source.Policies, rules, &w.Draft}
 	if w.Draft = c.config; len(c.unlike) > 0 {
 		w.note("The draft is not the same as 3scale's, so mend it before you deploy it: %s.", strings.Join(c.unlike, "; "))
 	}
@@ -84,7 +85,7 @@ func (w *serviceWork) deployment(env model.Environment, source *threescale.Confi
 	}
 	c.translate(proxy.Proxy, apicastFallbacks(), proxy.Policies, proxy.Rules)
 	deployment := &model.Deployment{Environment: env, Version: source.Version, Config: c.config}
-	w.configSources[env.Part()] = configSource{proxy.Proxy, proxy.Policies, proxy.Rules, &deployment.Config}
+	w.configSources[imported.PartOf(env)] = configSource{proxy.Proxy, proxy.Policies, proxy.Rules, &deployment.Config}
 	if c.config.PrivateURL == "" && len(c.unlike) == 0 {
 		c.cannotReproduce("it has no private base URL, which only plugins and service meshes do without")
 	}

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -23,9 +24,9 @@ func (t translation) noteState(about, there, here string) {
 	}
 }
 
-func (t translation) account(source *threescale.Account) model.ImportedAccount {
+func (t translation) account(source *threescale.Account) imported.Account {
 	t.meetFields("accounts", source.OtherFields)
-	a := model.ImportedAccount{Account: model.Account{
+	a := imported.Account{Account: model.Account{
 		ID: source.ID, CreatedAt: source.CreatedAt.UTC(),
 		State: stateAmong(source.State, model.AccountSuspended, model.AccountCreated, model.AccountPending, model.AccountApproved, model.AccountRejected),
 		AccountSettings: model.AccountSettings{
@@ -46,14 +47,14 @@ func (t translation) account(source *threescale.Account) model.ImportedAccount {
 			ID: user.ID, CreatedAt: user.CreatedAt.UTC(), State: stateAmong(user.State, model.UserSuspended, model.UserPending, model.UserActive),
 			UserSettings: model.UserSettings{Username: user.Username, Email: user.Email, Role: stateAmong(user.Role, model.RoleMember, model.RoleAdmin)},
 		}
-		a.Users = append(a.Users, model.ImportedUser{User: u, Original: userOriginal{user, u.State, u.Role}})
+		a.Users = append(a.Users, imported.User{User: u, Original: userOriginal{user, u.State, u.Role}})
 	}
 	return a
 }
 
-func (t translation) application(source *threescale.Application, service threescale.Service, account model.AccountState) model.ImportedApplication {
+func (t translation) application(source *threescale.Application, service threescale.Service, account model.AccountState) imported.Application {
 	t.meetFields("applications", source.OtherFields)
-	a := model.ImportedApplication{Application: model.Application{
+	a := imported.Application{Application: model.Application{
 		ID: source.ID, ServiceID: source.ServiceID, AccountID: source.AccountID, PlanID: source.PlanID, CreatedAt: source.CreatedAt.UTC(),
 		State:               stateAmong(source.State, model.ApplicationSuspended, model.ApplicationPending, model.ApplicationLive),
 		ApplicationSettings: model.ApplicationSettings{Name: line(source.Name), Description: paragraph(source.Description), RedirectURL: source.RedirectURL},
@@ -72,7 +73,7 @@ func (t translation) application(source *threescale.Application, service threesc
 	return a
 }
 
-func (t translation) credentials(a *model.ImportedApplication, source *threescale.Application, service threescale.Service) {
+func (t translation) credentials(a *imported.Application, source *threescale.Application, service threescale.Service) {
 	mode, _ := modeOf(service.BackendVersion)
 	switch mode {
 	case model.AuthUserKey:
@@ -94,7 +95,7 @@ func (t translation) credentials(a *model.ImportedApplication, source *threescal
 	}
 }
 
-func (t translation) suspend(a *model.ImportedApplication, why string) {
+func (t translation) suspend(a *imported.Application, why string) {
 	a.State = model.ApplicationSuspended
 	t.notes.Add(a.About(), "It is suspended, since %s.", why)
 }
@@ -102,7 +103,7 @@ func (t translation) suspend(a *model.ImportedApplication, why string) {
 // forWholeURLs finds a wildcard in the place of a URL's :// or path. APIcast holds filters against the whole Referer.
 var forWholeURLs = regexp.MustCompile(`(?i)^https?\*|\.[a-z]{2,}\*([^.]|$)`)
 
-func (t translation) filters(a *model.ImportedApplication, sources []string, required bool) {
+func (t translation) filters(a *imported.Application, sources []string, required bool) {
 	for _, source := range sources {
 		value := source
 		if err := model.ValidateReferrerFilter(&value); err != nil {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"gatehouse/internal/model"
+	"gatehouse/internal/importer/imported"
 )
 
 func texts(values ...any) iter.Seq[string] {
@@ -21,8 +21,8 @@ func texts(values ...any) iter.Seq[string] {
 	}
 }
 
-func (o accountOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
-	if part == model.StatePart {
+func (o accountOriginal) FirstFormat(part imported.Part) iter.Seq[string] {
+	if part == imported.StatePart {
 		return texts(string(o.state))
 	}
 	s := o.source
@@ -32,21 +32,21 @@ func (o accountOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
 	}{cmp.Or(firstLine(s.OrgName), "Account "+s.ID.String()), "", s.MonthlyBillingEnabled, s.MonthlyChargingEnabled})
 }
 
-func (o userOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
-	if part == model.StatePart {
+func (o userOriginal) FirstFormat(part imported.Part) iter.Seq[string] {
+	if part == imported.StatePart {
 		return texts(string(o.state))
 	}
 	return texts(struct{ Username, Email, Role string }{o.source.Username, o.source.Email, string(o.role)})
 }
 
-func (o applicationOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
+func (o applicationOriginal) FirstFormat(part imported.Part) iter.Seq[string] {
 	s := o.source
 	switch part {
-	case model.StatePart:
+	case imported.StatePart:
 		return texts(string(o.state))
-	case model.PlanPart:
+	case imported.PlanPart:
 		return texts([]int64{int64(s.AccountID), int64(s.PlanID)})
-	case model.FiltersPart:
+	case imported.FiltersPart:
 		// An application that had no usable filter then, and has one now, must get it.
 		if filters := firstFilters(s.ReferrerFilters); len(filters) > 0 {
 			return texts(filters, o.filters)
@@ -80,9 +80,9 @@ func firstFilters(sources []string) (filters []string) {
 	return filters
 }
 
-func (o planOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
+func (o planOriginal) FirstFormat(part imported.Part) iter.Seq[string] {
 	p := o.plan
-	if part == model.LimitsPart {
+	if part == imported.LimitsPart {
 		type limit struct {
 			Metric        string
 			Period, Value int64
@@ -103,13 +103,13 @@ func (o planOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
 	}, p.IsDefault})
 }
 
-func (o serviceOriginal) FirstFormat(part model.ImportPart) iter.Seq[string] {
+func (o serviceOriginal) FirstFormat(part imported.Part) iter.Seq[string] {
 	switch part {
-	case model.SettingsPart:
+	case imported.SettingsPart:
 		return texts(o.firstSettings())
-	case model.TokenPart:
+	case imported.TokenPart:
 		return texts(o.Token)
-	case model.MetricsPart:
+	case imported.MetricsPart:
 		return texts(o.firstMetrics())
 	}
 	return texts(o.firstConfigs(part)...)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -77,8 +78,8 @@ type firstRule struct {
 }
 
 // firstConfigs cannot know which policies and rules that version found invalid, so it offers several selections.
-func (o serviceOriginal) firstConfigs(part model.ImportPart) (configs []any) {
-	if part == model.StagingPart && o.Staging == nil || part == model.ProductionPart && o.Production == nil {
+func (o serviceOriginal) firstConfigs(part imported.Part) (configs []any) {
+	if part == imported.StagingPart && o.Staging == nil || part == imported.ProductionPart && o.Production == nil {
 		configs = append(configs, nil)
 	}
 	source, ok := o.configSources[part]

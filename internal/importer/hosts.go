@@ -8,12 +8,9 @@ import (
 	"gatehouse/internal/model"
 )
 
-// hostHolders says who has each public host. In 3scale several services can share one; here it leads to one service and environment.
-type hostHolders map[string]model.HostClaim
-
 // shareOutHosts leaves other services here their hosts. Of the rest it serves what production serves first, then staging, then the drafts.
 func shareOutHosts(services []*serviceWork, taken []model.HostClaim) {
-	holders := hostHolders{}
+	holders := model.HostClaims{}
 	for _, claim := range taken {
 		if !slices.ContainsFunc(services, func(w *serviceWork) bool { return w.ID == claim.ServiceID }) {
 			holders[claim.Host] = claim
@@ -23,7 +20,7 @@ func shareOutHosts(services []*serviceWork, taken []model.HostClaim) {
 		if w.Production == nil {
 			continue
 		}
-		if clash := holders.claim(w, &w.Production.Config, model.Production); clash != "" {
+		if clash := claimHost(holders, w, &w.Production.Config, model.Production); clash != "" {
 			w.Production = nil
 			w.holdBack(model.Production, clash)
 		} else if host := model.HostnameOf(w.Production.Config.ProductionURL); strings.HasSuffix(host, ".apicast.io") {
@@ -32,30 +29,28 @@ func shareOutHosts(services []*serviceWork, taken []model.HostClaim) {
 	}
 	for _, w := range services {
 		if w.Staging != nil {
-			holders.claimOrNote(w, &w.Staging.Config, model.Staging)
+			claimOrNote(holders, w, &w.Staging.Config, model.Staging)
 		}
 	}
 	for _, w := range services {
 		for _, env := range model.Environments() {
-			holders.claimOrNote(w, &w.Draft, env)
+			claimOrNote(holders, w, &w.Draft, env)
 		}
 		// A version also holds the address of the environment that it has yet to reach, or has passed through.
 		if w.Production != nil {
-			holders.claim(w, &w.Production.Config, model.Staging)
+			claimHost(holders, w, &w.Production.Config, model.Staging)
 		}
 		if w.Staging != nil {
-			holders.claim(w, &w.Staging.Config, model.Production)
+			claimHost(holders, w, &w.Staging.Config, model.Production)
 		}
 	}
 }
 
-// claim takes the address out of the config, and says why, if its host is another's.
-func (h hostHolders) claim(w *serviceWork, config *model.Config, env model.Environment) (clash string) {
+// claimHost takes the address out of the config, and says why, if its host is another's.
+func claimHost(holders model.HostClaims, w *serviceWork, config *model.Config, env model.Environment) (clash string) {
 	host := model.HostnameOf(config.PublicURL(env))
-	claimant := model.HostClaim{Host: host, ServiceID: w.ID, ServiceName: w.Name, Environment: env}
-	holder, taken := h[host]
-	if host == "" || !taken || holder == claimant {
-		h[host] = claimant
+	holder, ok := holders.Take(model.HostClaim{Host: host, ServiceID: w.ID, ServiceName: w.Name, Environment: env})
+	if ok {
 		return ""
 	}
 	if env == model.Production {
@@ -66,8 +61,8 @@ func (h hostHolders) claim(w *serviceWork, config *model.Config, env model.Envir
 	return fmt.Sprintf("the host %s is already the %s address of %q, and the gateway tells services apart by host", host, holder.Environment, holder.ServiceName)
 }
 
-func (h hostHolders) claimOrNote(w *serviceWork, config *model.Config, env model.Environment) {
-	if clash := h.claim(w, config, env); clash != "" {
+func claimOrNote(holders model.HostClaims, w *serviceWork, config *model.Config, env model.Environment) {
+	if clash := claimHost(holders, w, config, env); clash != "" {
 		w.note("It needs another %s address: %s.", env, clash)
 	}
 }

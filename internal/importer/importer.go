@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
@@ -17,19 +18,19 @@ import (
 // translation is the work on one snapshot.
 type translation struct {
 	grammar  services.Grammar
-	notes    *model.ImportNotes
+	notes    *imported.Notes
 	backends map[model.ID]threescale.Backend
 	// customFields are those met so far, as "phone of accounts".
 	customFields map[string]bool
 }
 
 // Translate gives what a writer can store. The grammar is the gateway's, and taken are the hosts in use here.
-func Translate(source threescale.Snapshot, grammar services.Grammar, taken []model.HostClaim, notes *model.ImportNotes) model.Import {
+func Translate(source threescale.Snapshot, grammar services.Grammar, taken []model.HostClaim, notes *imported.Notes) imported.Content {
 	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[string]bool{}}
 	for _, backend := range source.Backends {
 		t.backends[backend.ID] = backend
 	}
-	content := model.Import{Source: source.Name, Services: t.services(source.Services, taken)}
+	content := imported.Content{Source: source.Name, Services: t.services(source.Services, taken)}
 	accounts := map[model.ID]model.AccountState{}
 	for i, account := range source.Accounts {
 		translated := t.account(&source.Accounts[i])

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -18,7 +19,7 @@ import (
 func (w *serviceWork) translateMetrics() {
 	w.addMetrics(w.source.Metrics, threescale.Backend{})
 	if !w.hasMetric(model.Hits) {
-		w.Metrics = slices.Insert(w.Metrics, 0, model.ImportedMetric{SystemName: model.Hits, MetricSettings: model.HitsSettings()})
+		w.Metrics = slices.Insert(w.Metrics, 0, imported.Metric{SystemName: model.Hits, MetricSettings: model.HitsSettings()})
 	}
 	for _, id := range slices.Sorted(maps.Keys(w.backends)) {
 		if backend := w.backends[id]; w.uses(backend) {
@@ -28,7 +29,7 @@ func (w *serviceWork) translateMetrics() {
 }
 
 func (w *serviceWork) hasMetric(name string) bool {
-	return slices.ContainsFunc(w.Metrics, func(m model.ImportedMetric) bool { return m.SystemName == name })
+	return slices.ContainsFunc(w.Metrics, func(m imported.Metric) bool { return m.SystemName == name })
 }
 
 func suffixOf(backend threescale.Backend) string { return "." + backend.ID.String() }
@@ -53,7 +54,7 @@ func (w *serviceWork) addMetrics(sources []threescale.Metric, backend threescale
 		return cmp.Or(cmp.Compare(a.ParentID, b.ParentID), cmp.Compare(a.ID, b.ID))
 	}
 	for _, source := range slices.SortedFunc(slices.Values(sources), parentsFirst) {
-		metric := model.ImportedMetric{SystemName: line(source.SystemName), Parent: w.metricNames[source.ParentID]}
+		metric := imported.Metric{SystemName: line(source.SystemName), Parent: w.metricNames[source.ParentID]}
 		metric.MetricSettings = model.MetricSettings{
 			FriendlyName: cmp.Or(source.FriendlyName, source.SystemName), Unit: cmp.Or(line(source.Unit), model.HitsSettings().Unit),
 			Description: paragraph(source.Description),
@@ -65,7 +66,7 @@ func (w *serviceWork) addMetrics(sources []threescale.Metric, backend threescale
 				metric.Parent = model.Hits
 			}
 		}
-		if slices.ContainsFunc(w.Metrics, func(m model.ImportedMetric) bool { return m.FriendlyName == norm.NFC.String(line(metric.FriendlyName)) }) {
+		if slices.ContainsFunc(w.Metrics, func(m imported.Metric) bool { return m.FriendlyName == norm.NFC.String(line(metric.FriendlyName)) }) {
 			metric.FriendlyName = metric.SystemName
 		}
 		metric.FriendlyName = line(metric.FriendlyName)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -15,7 +16,7 @@ import (
 // A later run compares digests of the texts made here. They list the source's own values, field by field, so neither a
 // new field in a struct nor another way of translating alters them. Never change a list: give new values a new part.
 
-type parts = map[model.ImportPart]string
+type parts = map[imported.Part]string
 
 // facts joins values so that no two lists give the same text.
 func facts(values ...string) string {
@@ -80,8 +81,8 @@ type accountOriginal struct {
 
 func (o accountOriginal) Parts() parts {
 	return parts{
-		model.SettingsPart: facts(o.source.OrgName, flagFacts(o.source.MonthlyBillingEnabled, o.source.MonthlyChargingEnabled)),
-		model.StatePart:    facts(o.source.State),
+		imported.SettingsPart: facts(o.source.OrgName, flagFacts(o.source.MonthlyBillingEnabled, o.source.MonthlyChargingEnabled)),
+		imported.StatePart:    facts(o.source.State),
 	}
 }
 
@@ -92,7 +93,7 @@ type userOriginal struct {
 }
 
 func (o userOriginal) Parts() parts {
-	return parts{model.SettingsPart: facts(o.source.Username, o.source.Email, o.source.Role), model.StatePart: facts(o.source.State)}
+	return parts{imported.SettingsPart: facts(o.source.Username, o.source.Email, o.source.Role), imported.StatePart: facts(o.source.State)}
 }
 
 type applicationOriginal struct {
@@ -105,16 +106,16 @@ type applicationOriginal struct {
 // Parts follow the translation in two things, which must arrive together: a suspension for want of filters, and its end.
 func (o applicationOriginal) Parts() parts {
 	return parts{
-		model.SettingsPart: facts(o.source.Name, o.source.Description, o.source.RedirectURL),
-		model.StatePart:    facts(string(o.state)),
-		model.PlanPart:     facts(o.source.AccountID.String(), o.source.PlanID.String()),
-		model.FiltersPart:  facts(unorderedFacts(o.source.ReferrerFilters), flagFacts(len(o.filters) > 0)),
+		imported.SettingsPart: facts(o.source.Name, o.source.Description, o.source.RedirectURL),
+		imported.StatePart:    facts(string(o.state)),
+		imported.PlanPart:     facts(o.source.AccountID.String(), o.source.PlanID.String()),
+		imported.FiltersPart:  facts(unorderedFacts(o.source.ReferrerFilters), flagFacts(len(o.filters) > 0)),
 	}
 }
 
 type planOriginal struct {
 	source threescale.Plan
-	plan   model.ImportedPlan
+	plan   imported.Plan
 }
 
 // Parts name a limit's metric as it is known here, by its system name.
@@ -125,7 +126,7 @@ func (o planOriginal) Parts() parts {
 		limits = append(limits, facts(limit.Metric, limit.Period.String(), strconv.FormatInt(limit.Value, 10)))
 	}
 	return parts{
-		model.SettingsPart: facts(s.Name, s.State, flagFacts(s.Default, s.Custom, s.ApprovalRequired), numberFacts(s.SetupFee, s.CostPerMonth, s.TrialPeriodDays)),
-		model.LimitsPart:   unorderedFacts(limits),
+		imported.SettingsPart: facts(s.Name, s.State, flagFacts(s.Default, s.Custom, s.ApprovalRequired), numberFacts(s.SetupFee, s.CostPerMonth, s.TrialPeriodDays)),
+		imported.LimitsPart:   unorderedFacts(limits),
 	}
 }

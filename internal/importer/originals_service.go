@@ -3,6 +3,7 @@ package importer
 import (
 	"strconv"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -24,16 +25,16 @@ func (o serviceOriginal) Parts() parts {
 		metrics = append(metrics, facts(m.SystemName, o.metricNames[m.ParentID], m.FriendlyName, m.Unit, m.Description, m.backend.ID.String(), m.backend.Name))
 	}
 	return parts{
-		model.SettingsPart: facts(s.Name, s.Description, s.SupportEmail, string(s.BackendVersion), s.State, s.DeploymentOption,
+		imported.SettingsPart: facts(s.Name, s.Description, s.SupportEmail, string(s.BackendVersion), s.State, s.DeploymentOption,
 			s.BuyerPlanChangePermission, mapFacts(s.Annotations),
 			sentFlagFacts(s.ReferrerFiltersRequired, s.MandatoryAppKey, s.BuyersManageApps, s.BuyersManageKeys,
 				s.BuyerKeyRegenerateEnabled, s.CustomKeysEnabled, s.IntentionsRequired, s.BuyerCanSelectPlan),
 			flagFacts(flows.StandardFlowEnabled, flows.ImplicitFlowEnabled, flows.ServiceAccountsEnabled, flows.DirectAccessGrantsEnabled)),
-		model.TokenPart:      facts(o.Token),
-		model.MetricsPart:    unorderedFacts(metrics),
-		model.DraftPart:      facts(o.draftFacts(), flagFacts(o.Draft.StagingURL == "", o.Draft.ProductionURL == "")),
-		model.StagingPart:    facts(o.configFacts(s.Staging), flagFacts(o.Staging != nil && o.Staging.Config.StagingURL == "")),
-		model.ProductionPart: o.configFacts(s.Production),
+		imported.TokenPart:      facts(o.Token),
+		imported.MetricsPart:    unorderedFacts(metrics),
+		imported.DraftPart:      facts(o.draftFacts(), flagFacts(o.Draft.StagingURL == "", o.Draft.ProductionURL == "")),
+		imported.StagingPart:    facts(o.configFacts(s.Staging), flagFacts(o.Staging != nil && o.Staging.Config.StagingURL == "")),
+		imported.ProductionPart: o.configFacts(s.Production),
 	}
 }
 

@@ -6,14 +6,15 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 )
 
 // Report is what an import did, and what it could not carry over.
 type Report struct {
-	Content model.Import
-	Result  model.ImportResult
-	Notes   model.ImportNotes
+	Content imported.Content
+	Result  imported.Result
+	Notes   imported.Notes
 }
 
 // Write prints the report for a terminal.
@@ -34,7 +35,7 @@ func (r Report) writeCounts(out io.Writer) {
 	fmt.Fprintln(table, "\tAdded\tChanged\tUnchanged\tLeft out\t")
 	for _, row := range []struct {
 		kind string
-		model.ImportCount
+		imported.Count
 	}{
 		{"Services", r.Result.Services}, {"Plans", r.Result.Plans}, {"Accounts", r.Result.Accounts},
 		{"Users", r.Result.Users}, {"Applications", r.Result.Applications},

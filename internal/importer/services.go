@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -13,23 +14,23 @@ import (
 type serviceWork struct {
 	translation
 	source threescale.Service
-	model.ImportedService
+	imported.Service
 	// metricNames are the system names by the source's IDs.
 	metricNames map[model.ID]string
 	// metricSources go by the system names here.
 	metricSources map[string]metricSource
-	configSources map[model.ImportPart]configSource
+	configSources map[imported.Part]configSource
 	// faults keep every environment from being deployed.
 	faults []string
 }
 
 func (w *serviceWork) note(format string, args ...any) { w.notes.Add(w.About(), format, args...) }
 
-func (t translation) services(sources []threescale.Service, taken []model.HostClaim) (services []model.ImportedService) {
+func (t translation) services(sources []threescale.Service, taken []model.HostClaim) (services []imported.Service) {
 	var all []*serviceWork
 	for _, source := range sources {
 		w := &serviceWork{translation: t, source: source, metricNames: map[model.ID]string{}}
-		w.metricSources, w.configSources, w.Original = map[string]metricSource{}, map[model.ImportPart]configSource{}, serviceOriginal{w}
+		w.metricSources, w.configSources, w.Original = map[string]metricSource{}, map[imported.Part]configSource{}, serviceOriginal{w}
 		w.translateSettings()
 		w.translateMetrics()
 		w.translatePlans()
@@ -40,7 +41,7 @@ func (t translation) services(sources []threescale.Service, taken []model.HostCl
 	}
 	shareOutHosts(all, taken)
 	for _, w := range all {
-		services = append(services, w.ImportedService)
+		services = append(services, w.Service)
 	}
 	return services
 }
@@ -56,7 +57,7 @@ func modeOf(backendVersion threescale.Scalar) (mode model.AuthMode, supported bo
 
 func (w *serviceWork) translateSettings() {
 	s, defaults := w.source, model.DefaultServiceSettings()
-	w.Service = model.Service{ID: s.ID, SystemName: s.SystemName, ServiceSettings: defaults, CreatedAt: s.CreatedAt.UTC()}
+	w.Service.Service = model.Service{ID: s.ID, SystemName: s.SystemName, ServiceSettings: defaults, CreatedAt: s.CreatedAt.UTC()}
 	w.Name, w.Description = cmp.Or(line(s.Name), "Service "+s.ID.String()), paragraph(s.Description)
 	w.SupportEmail, w.Annotations, w.Flows = s.SupportEmail, s.Annotations, model.Flows(s.Flows)
 	w.State, w.DeploymentOption = cmp.Or(model.ServiceState(line(s.State)), w.State), cmp.Or(s.DeploymentOption, w.DeploymentOption)
@@ -99,7 +100,7 @@ func (w *serviceWork) translateToken() {
 
 func (w *serviceWork) translatePlans() {
 	for _, source := range w.source.Plans {
-		plan := model.ImportedPlan{Plan: model.Plan{ID: source.ID, SystemName: source.SystemName, IsDefault: source.Default && !source.Custom}}
+		plan := imported.Plan{Plan: model.Plan{ID: source.ID, SystemName: source.SystemName, IsDefault: source.Default && !source.Custom}}
 		plan.PlanSettings = model.PlanSettings{
 			Name: cmp.Or(line(source.Name), "Plan "+source.ID.String()), Published: source.State == "published" && !source.Custom,
 			ApprovalRequired: source.ApprovalRequired, SetupFee: number(source.SetupFee), CostPerMonth: number(source.CostPerMonth),
@@ -124,8 +125,8 @@ func (w *serviceWork) translatePlans() {
 	}
 }
 
-func (w *serviceWork) translateLimit(plan *model.ImportedPlan, source threescale.Limit) {
-	limit := model.ImportedLimit{
+func (w *serviceWork) translateLimit(plan *imported.Plan, source threescale.Limit) {
+	limit := imported.Limit{
 		Metric:        w.metricNames[source.MetricID],
 		LimitSettings: model.LimitSettings{Period: model.ParsePeriod(source.Period), Value: max(source.Value, 0)},
 	}

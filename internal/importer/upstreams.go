@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net/url"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/threescale"
 	"gatehouse/internal/model"
 )
@@ -15,7 +16,7 @@ func (w *serviceWork) noteCertificates() {
 			w.noteCertificate(w.backends[mount.BackendID].PrivateEndpoint)
 		}
 	}
-	for _, part := range []model.ImportPart{model.DraftPart, model.StagingPart, model.ProductionPart} {
+	for _, part := range []imported.Part{imported.DraftPart, imported.StagingPart, imported.ProductionPart} {
 		source := w.configSources[part]
 		// Only a Gatehouse has this setting, and it has verified all along.
 		if source.proxy.UpstreamCA != "" {

@@ -67,7 +67,7 @@ func (s AccessTokenSettings) Expired(now time.Time) bool {
 }
 
 // Masked stands for the token in pages.
-func (t AccessToken) Masked() string { return t.Prefix + mask }
+func (t AccessToken) Masked() string { return t.Prefix + Mask }
 
 // Subject names the token in the audit log.
 func (t AccessToken) Subject() Subject { return Subject{"access token", t.ID, t.Name} }

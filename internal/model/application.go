@@ -102,17 +102,3 @@ func (a Application) CurrentKey() (Key, bool) {
 	}
 	return a.Keys[len(a.Keys)-1], true
 }
-
-// SampleCall is the application's first call to the environment, with key as its secret.
-func (a Application) SampleCall(in Integration, env Environment, key string) SampleCall {
-	call := SampleCall{
-		Integration: in,
-		Environment: env,
-		AuthMode:    a.Service.AuthMode,
-		Credentials: Credentials{UserKey: key, AppID: a.AppID, AppKey: key},
-	}
-	if a.Service.ReferrerFiltersRequired && len(a.ReferrerFilters) > 0 {
-		call.ReferrerFilter = a.ReferrerFilters[0].Value
-	}
-	return call
-}

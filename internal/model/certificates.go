@@ -25,11 +25,3 @@ func (v *Invalid) certificates(field string, value *string) {
 		v.Add(field, "%s", damage)
 	}
 }
-
-func certificatesSetting(name, pem string) setting {
-	s := setting{name: name, hiddenName: "certificate", hidden: pem}
-	if pem != "" {
-		s.shown = "given"
-	}
-	return s
-}

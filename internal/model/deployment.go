@@ -1,6 +1,11 @@
 package model
 
-import "time"
+import (
+	"bytes"
+	"reflect"
+	"slices"
+	"time"
+)
 
 // Environment is one of the two places where the gateway serves a service.
 type Environment string
@@ -66,10 +71,27 @@ func (r Rollout) In(env Environment) *Deployment {
 
 // CanDeploy tells whether updating staging would make a new version.
 func (r Rollout) CanDeploy() bool {
-	return r.Draft.PrivateURL != "" && (r.Staging == nil || len(Differences(r.Staging.Config, r.Draft)) > 0)
+	return r.Draft.PrivateURL != "" && (r.Staging == nil || !r.Staging.Config.Equal(r.Draft))
 }
 
 // CanPromote tells whether staging serves a version that production does not.
 func (r Rollout) CanPromote() bool {
 	return r.Staging != nil && (r.Production == nil || r.Production.Version != r.Staging.Version)
+}
+
+// Equal tells whether two configs serve alike.
+func (c Config) Equal(other Config) bool {
+	samePolicy := func(a, b Policy) bool {
+		return a.Name == b.Name && a.Version == b.Version && a.Enabled == b.Enabled && bytes.Equal(a.Configuration, b.Configuration)
+	}
+	if !slices.Equal(c.Rules, other.Rules) || !slices.EqualFunc(c.Policies, other.Policies, samePolicy) {
+		return false
+	}
+	return reflect.DeepEqual(c.comparable(), other.comparable())
+}
+
+// comparable leaves out the lists, and spells each address in one way.
+func (in Integration) comparable() Integration {
+	in.PrivateURL, in.StagingURL, in.ProductionURL, in.Policies = ShortURL(in.PrivateURL), ShortURL(in.StagingURL), ShortURL(in.ProductionURL), nil
+	return in
 }

@@ -9,7 +9,8 @@ import (
 // MaxAppKeys is how many keys an application can have in AuthAppID mode.
 const MaxAppKeys = 5
 
-const mask = "••••••••••••"
+// Mask stands for the hidden part of a secret.
+const Mask = "••••••••••••"
 
 // KeyKind tells a key that names its application from one that only accompanies an app ID.
 type KeyKind string
@@ -52,10 +53,10 @@ type Key struct {
 }
 
 // Masked stands for the key in pages.
-func (k Key) Masked() string { return k.Prefix + mask }
+func (k Key) Masked() string { return k.Prefix + Mask }
 
 // MaskKey stands for a value that may be a key.
-func MaskKey(value string) string { return KeyPrefix(value) + mask }
+func MaskKey(value string) string { return KeyPrefix(value) + Mask }
 
 // LooksLikeKey tells whether a word is long enough for a generated secret, and has a digit as nearly all of those do.
 func LooksLikeKey(word string) bool {
@@ -132,3 +133,8 @@ func (m AuthMode) MaxKeys() int {
 
 // RequiresAppKey tells whether an app ID alone is refused.
 func (s ServiceSettings) RequiresAppKey() bool { return s.AuthMode == AuthAppID && s.MandatoryAppKey }
+
+// Credentials are what a caller presents. Which of them count depends on the service's AuthMode.
+type Credentials struct {
+	UserKey, AppID, AppKey string
+}

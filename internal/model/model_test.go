@@ -10,6 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"gatehouse/internal/model"
+	"gatehouse/views/curl"
+	"gatehouse/views/wording"
 )
 
 func problemOf(err error, field string) string {
@@ -134,11 +136,11 @@ func TestWindowsAreCalendarPeriodsInUTC(t *testing.T) {
 func TestDifferencesNameSecretsWithoutShowingThem(t *testing.T) {
 	before := model.Config{Integration: model.DefaultIntegration()}
 	after := model.Config{Integration: model.DefaultIntegration()}
-	if found := model.Differences(before, after); len(found) != 0 {
+	if found := wording.Differences(before, after); len(found) != 0 {
 		t.Fatalf("equal configs differ: %v", found)
 	}
 	after.SecretToken, after.Policies[0].Configuration = "hush", []byte(`{"secret":"hush"}`)
-	found := model.Differences(before, after)
+	found := wording.Differences(before, after)
 	if len(found) != 2 {
 		t.Fatalf("got %v", found)
 	}
@@ -160,12 +162,12 @@ func TestCurlLinesFollowTheSettings(t *testing.T) {
 		{model.AuthUserKey, model.InAuthorization, "*.shop.test", `curl 'https://api.test/' -u 'a+b:' -e 'https://www.shop.test/'`},
 		{model.AuthAppID, model.InHeaders, "", `curl 'https://api.test/' -H 'app_id: id' -H 'app_key: it'\''s'`},
 	} {
-		call := model.SampleCall{
+		call := curl.Call{
 			Integration: model.DefaultIntegration(), Environment: model.Production, AuthMode: c.mode, ReferrerFilter: c.filter,
 			Credentials: model.Credentials{UserKey: "a+b", AppID: "id", AppKey: "it's"},
 		}
 		call.Integration.ProductionURL, call.Integration.CredentialsLocation = "https://api.test:443", c.location
-		if got := call.Curl(); got != c.want {
+		if got := call.Line(); got != c.want {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}

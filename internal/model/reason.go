@@ -1,5 +1,7 @@
 package model
 
+import "slices"
+
 // Reason says why a call was refused. The zero value means that it was not.
 type Reason string
 
@@ -52,3 +54,26 @@ func (r Reason) OverLimit() bool { return r == LimitExceeded || r == MetricDisab
 
 // KeyEnded tells whether the reason is a key that once worked.
 func (r Reason) KeyEnded() bool { return r == KeyExpired || r == KeyReplaced || r == KeyDeleted }
+
+// Reasons lists them all. The list is append-only: a reason's position in it is its number in stored statistics.
+func Reasons() []Reason { return slices.Clone(numberedReasons[:]) }
+
+var numberedReasons = [...]Reason{
+	CredentialsMissing, ApplicationUnknown, AppKeyMissing, AppKeyInvalid, KeyExpired, KeyReplaced,
+	KeyDeleted, ReferrerMissing, ReferrerNotAllowed, ApplicationNotActive, AccountNotActive, NoRuleMatched,
+	LimitExceeded, MetricDisabled, TokenInvalid, TokenExpired, TokenRevoked, IssuerUnavailable,
+	ClaimNotAllowed, RoleNotAllowed, AddressNotAllowed, PayloadTooLarge, UnderMaintenance, RequestMalformed,
+	HostUnknown, CheckFailed, OAuthNotEnabled, RedirectInvalid, UsageValueInvalid, MetricUnknown,
+	ReportTooOld, ReportTooNew, UpstreamFailed, UpstreamTimedOut,
+}
+
+// Number stands for the reason in statistics. It is 0 for an unknown one.
+func (r Reason) Number() int64 { return int64(slices.Index(numberedReasons[:], r)) + 1 }
+
+// ReasonNumbered is the inverse of Number.
+func ReasonNumbered(number int64) Reason {
+	if number < 1 || number > int64(len(numberedReasons)) {
+		return ""
+	}
+	return numberedReasons[number-1]
+}

@@ -15,18 +15,6 @@ const (
 	AuthOIDC    AuthMode = "oidc"
 )
 
-// Label is the mode's name in pages.
-func (m AuthMode) Label() string {
-	switch m {
-	case AuthAppID:
-		return "App ID and key"
-	case AuthOIDC:
-		return "OpenID Connect"
-	default:
-		return "API key"
-	}
-}
-
 // Service is one API behind the gateway.
 type Service struct {
 	ID         ID

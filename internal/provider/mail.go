@@ -6,18 +6,19 @@ import (
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider/letters"
 )
 
 // Mailer delivers letters.
 type Mailer interface {
 	// Send waits for the server's answer. Its error is fit to show to an admin.
-	Send(ctx context.Context, server model.SMTP, letter model.Letter) error
+	Send(ctx context.Context, server model.SMTP, letter letters.Letter) error
 	// Queue returns at once.
-	Queue(server model.SMTP, letter model.Letter)
+	Queue(server model.SMTP, letter letters.Letter)
 }
 
 // Post sends a letter once the change is committed, if mail is on.
-func (s *Settings) Post(tx *change.Tx, portal model.Portal, letter model.Letter) {
+func (s *Settings) Post(tx *change.Tx, portal model.Portal, letter letters.Letter) {
 	if portal.SMTP.On() {
 		tx.AfterCommit(func() { s.mailer.Queue(portal.SMTP, letter) })
 	}
@@ -37,7 +38,7 @@ func (s *Settings) SendTestMail(ctx context.Context, to string) error {
 	if err := cmp.Or(err, RequireMail(portal)); err != nil {
 		return err
 	}
-	if err := s.mailer.Send(ctx, portal.SMTP, portal.TestLetter(to)); err != nil {
+	if err := s.mailer.Send(ctx, portal.SMTP, letters.Test(portal, to)); err != nil {
 		return model.Refuse("The mail was not sent: %v", err)
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 	"gatehouse/internal/server/demo"
+	"gatehouse/views/wording"
 )
 
 // describeDemoCall gives a curl line that the gateway would admit at this start, or says why there is none.
@@ -28,7 +29,7 @@ func (s *Server) describeDemoCall(ctx context.Context) (string, error) {
 	if trial, err := s.gate.Try(ctx, call.ServiceID, model.Production, request); err != nil || trial.Reply != nil {
 		cause := "see the service's configuration"
 		if trial.Reason != "" {
-			cause = trial.Reason.Label()
+			cause = wording.ReasonLabel(trial.Reason)
 		}
 		return fmt.Sprintf("The demo's call is not shown, because the gateway would not pass it now (%s).\n\n", cause), nil
 	}
@@ -37,7 +38,7 @@ func (s *Server) describeDemoCall(ctx context.Context) (string, error) {
 	stored := call.Integration.ProductionURL
 	host := model.HostnameOf(stored)
 	call.Integration.ProductionURL = s.gateway.URLOf(host)
-	text := fmt.Sprintf("Call the demo API through the gateway:\n\n  %s%s\n\n", call.Curl(), curlOptions(host, s.GatewayURL()))
+	text := fmt.Sprintf("Call the demo API through the gateway:\n\n  %s%s\n\n", call.Line(), curlOptions(host, s.GatewayURL()))
 	if stored != call.Integration.ProductionURL {
 		text += "The portals show the service's saved address, which is not this one. Change it under Integration > Configuration.\n\n"
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"gatehouse/internal/server/demo"
+	"gatehouse/views/curl"
 	"gatehouse/web/admin"
 )
 
@@ -104,5 +105,5 @@ func shellWord(text string) string {
 	if plainWord.MatchString(text) {
 		return text
 	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	return curl.Quote(text)
 }

@@ -3,8 +3,10 @@ package services
 import (
 	"cmp"
 	"context"
-	"errors"
+	"slices"
 	"strings"
+
+	"gorm.io/gorm"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
@@ -21,7 +23,11 @@ type hostClaim struct {
 
 // HostClaims lists the public hosts that are taken.
 func (i *Integrations) HostClaims(ctx context.Context) ([]model.HostClaim, error) {
-	query := i.store.Read(ctx).SQL.Select("host, service_id, environment, services.name AS service_name")
+	return listClaims(i.store.Read(ctx).SQL)
+}
+
+func listClaims(query *gorm.DB) ([]model.HostClaim, error) {
+	query = query.Select("host, service_id, environment, services.name AS service_name")
 	return queries.All[model.HostClaim](query.Joins("JOIN services ON services.id = service_id"))
 }
 
@@ -31,37 +37,37 @@ func claimHosts(tx *change.Tx, v *model.Invalid, serviceID model.ID, draft model
 	if err != nil {
 		return err
 	}
-	var wanted []hostClaim
+	service, err := Find(tx.View, serviceID)
+	if err != nil {
+		return err
+	}
+	var wanted []model.HostClaim
+	var hosts []string
+	want := func(in model.Integration, env model.Environment) {
+		host := model.HostnameOf(in.PublicURL(env))
+		wanted, hosts = append(wanted, model.HostClaim{Host: host, ServiceID: serviceID, ServiceName: service.Name, Environment: env}), append(hosts, host)
+	}
 	for _, d := range deployments {
-		wanted = append(wanted, hostClaim{model.HostnameOf(d.Config.PublicURL(d.Environment)), serviceID, d.Environment})
+		want(d.Config.Integration, d.Environment)
 	}
 	for _, env := range model.Environments() {
-		wanted = append(wanted, hostClaim{model.HostnameOf(draft.PublicURL(env)), serviceID, env})
+		want(draft, env)
 	}
 	if err := tx.SQL.Where("service_id = ?", serviceID).Delete(&hostClaim{}).Error; err != nil {
 		return err
 	}
-	for _, claim := range wanted {
-		if err := claimHost(tx, v, claim); err != nil {
-			return err
+	others, err := listClaims(tx.SQL.Where("host IN ?", hosts))
+	claims := model.HostClaims{}
+	for _, claim := range slices.Concat(others, wanted) {
+		if holder, ok := claims.Take(claim); !ok {
+			v.Add(claim.Environment.URLField(), "has a host that is already the %s address of %s", holder.Environment, holder.ServiceName)
 		}
 	}
-	return nil
-}
-
-func claimHost(tx *change.Tx, v *model.Invalid, claim hostClaim) error {
-	if claim.Host == "" {
-		return nil
+	for _, claim := range claims {
+		if err == nil && claim.ServiceID == serviceID {
+			err = tx.SQL.Create(&hostClaim{claim.Host, serviceID, claim.Environment}).Error
+		}
 	}
-	holder, err := queries.One[hostClaim](tx.SQL.Where("host = ?", claim.Host))
-	if errors.Is(err, model.ErrNotFound) {
-		return tx.SQL.Create(&claim).Error
-	}
-	if err != nil || holder == claim {
-		return err
-	}
-	service, err := Find(tx.View, holder.ServiceID)
-	v.Add(claim.Environment.URLField(), "has a host that is already the %s address of %s", holder.Environment, service.Name)
 	return err
 }
 

@@ -13,6 +13,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/views/application"
 	"gatehouse/views/ui"
+	"gatehouse/views/wording"
 )
 
 func newApplicationURL(serviceID, accountID model.ID) string {
@@ -126,7 +127,7 @@ func ChooseService(services model.Page[model.Service], query string, accountID m
 							if templ_7745c5c3_Err != nil {
 								return templ_7745c5c3_Err
 							}
-							templ_7745c5c3_Err = ui.TextCell(service.AuthMode.Label()).Render(ctx, templ_7745c5c3_Buffer)
+							templ_7745c5c3_Err = ui.TextCell(wording.AuthMode(service.AuthMode)).Render(ctx, templ_7745c5c3_Buffer)
 							if templ_7745c5c3_Err != nil {
 								return templ_7745c5c3_Err
 							}

@@ -13,6 +13,7 @@ import (
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 	"gatehouse/views/ui"
+	"gatehouse/views/wording"
 )
 
 // Versions lists the versions that staging has served, newest first.
@@ -149,7 +150,7 @@ func versionRow(at ServiceAt, rollout model.Rollout, version model.Deployment) t
 			var templ_7745c5c3_Var7 string
 			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(at.Version(version.Version)).ResolveURL(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/configuration_versions.templ`, Line: 32, Col: 41}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/configuration_versions.templ`, Line: 33, Col: 41}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 			if templ_7745c5c3_Err != nil {
@@ -162,7 +163,7 @@ func versionRow(at ServiceAt, rollout model.Rollout, version model.Deployment) t
 			var templ_7745c5c3_Var8 string
 			templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(versionName(version.Version))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/configuration_versions.templ`, Line: 32, Col: 74}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/configuration_versions.templ`, Line: 33, Col: 74}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 			if templ_7745c5c3_Err != nil {
@@ -209,7 +210,7 @@ func versionRow(at ServiceAt, rollout model.Rollout, version model.Deployment) t
 			var templ_7745c5c3_Var10 string
 			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(model.ShortURL(version.Config.PrivateURL))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/configuration_versions.templ`, Line: 41, Col: 52}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/configuration_versions.templ`, Line: 42, Col: 52}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 			if templ_7745c5c3_Err != nil {
@@ -296,7 +297,7 @@ func Version(service model.Service, rollout model.Rollout, version model.Deploym
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		at, name := ServiceAt(service.ID), versionName(version.Version)
-		fromDraft := model.Differences(rollout.Draft, version.Config)
+		fromDraft := wording.Differences(rollout.Draft, version.Config)
 		restore := ui.CardProps{Title: "Compared with the draft", Description: "The draft is the same.", Flush: true}
 		if len(fromDraft) > 0 || rollout.CanDeploy() {
 			restore.Description = "Restoring replaces the draft, mapping rules included, and updates staging. Changes that were never deployed are lost."
@@ -353,7 +354,7 @@ func Version(service model.Service, rollout model.Rollout, version model.Deploym
 						}()
 					}
 					ctx = templ.InitializeContext(ctx)
-					templ_7745c5c3_Err = differenceTable("In production", "In this version", model.Differences(live.Config, version.Config)).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = differenceTable("In production", "In this version", wording.Differences(live.Config, version.Config)).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

@@ -14,11 +14,12 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/views/ui"
+	"gatehouse/views/wording"
 )
 
 func authModeOptions() []ui.Option {
 	option := func(mode model.AuthMode, hint string) ui.Option {
-		return ui.Option{Value: string(mode), Label: mode.Label(), Hint: hint}
+		return ui.Option{Value: string(mode), Label: wording.AuthMode(mode), Hint: hint}
 	}
 	return []ui.Option{
 		option(model.AuthUserKey, "One secret both names the application and proves it. The simplest to start with."),
@@ -105,7 +106,7 @@ func ServiceSettings(service model.Service, rollout model.Rollout, applications 
 					var templ_7745c5c3_Var5 string
 					templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(model.AuthAppID)).Resolve(ctx)
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/service_settings.templ`, Line: 37, Col: 44}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/service_settings.templ`, Line: 38, Col: 44}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 					if templ_7745c5c3_Err != nil {

@@ -16,6 +16,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/views/application"
 	"gatehouse/views/ui"
+	"gatehouse/views/wording"
 )
 
 // Trial runs the checks on a typed request.
@@ -250,7 +251,7 @@ func trialCard(trial gateway.Trial) ui.CardProps {
 	case trial.Reason == "":
 		card.Badges, card.Description = []ui.BadgeProps{{Label: "Answered by a policy", Tone: ui.Info}}, "It would not be forwarded."
 	default:
-		card.Badges, card.Description = []ui.BadgeProps{{Label: "Would be refused", Tone: ui.Danger}}, trial.Reason.Label()+". "+trial.Reason.Advice()
+		card.Badges, card.Description = []ui.BadgeProps{{Label: "Would be refused", Tone: ui.Danger}}, wording.ReasonLabel(trial.Reason)+". "+wording.ReasonAdvice(trial.Reason)
 	}
 	if trial.ApplicationID != 0 {
 		card.Actions = []ui.Action{{Label: "Open the application", Href: application.At(trial.ApplicationID).Page()}}
@@ -340,9 +341,9 @@ func trialResult(trial gateway.Trial) templ.Component {
 							return templ_7745c5c3_Err
 						}
 						var templ_7745c5c3_Var12 string
-						templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(step.Detail)
+						templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(stepDetail(trial, step))
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/trial.templ`, Line: 112, Col: 26}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/trial.templ`, Line: 113, Col: 38}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 						if templ_7745c5c3_Err != nil {
@@ -395,7 +396,7 @@ func trialResult(trial gateway.Trial) templ.Component {
 						var templ_7745c5c3_Var14 string
 						templ_7745c5c3_Var14, templ_7745c5c3_Err = templ.JoinStringErrs(strconv.Itoa(trial.Reply.Status))
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/trial.templ`, Line: 121, Col: 54}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/trial.templ`, Line: 122, Col: 54}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var14))
 						if templ_7745c5c3_Err != nil {
@@ -408,7 +409,7 @@ func trialResult(trial gateway.Trial) templ.Component {
 						var templ_7745c5c3_Var15 string
 						templ_7745c5c3_Var15, templ_7745c5c3_Err = templ.JoinStringErrs(trial.Reply.Body)
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/trial.templ`, Line: 121, Col: 84}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/trial.templ`, Line: 122, Col: 84}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var15))
 						if templ_7745c5c3_Err != nil {
@@ -443,6 +444,14 @@ func trialResult(trial gateway.Trial) templ.Component {
 		}
 		return nil
 	})
+}
+
+// stepDetail lets the reason speak for a refusal that has no more to say.
+func stepDetail(trial gateway.Trial, step gateway.Step) string {
+	if step.Refused && step.Detail == "" {
+		return wording.ReasonLabel(trial.Reason)
+	}
+	return step.Detail
 }
 
 var _ = templruntime.GeneratedTemplate

@@ -13,6 +13,7 @@ import (
 	"context"
 
 	"gatehouse/internal/model"
+	"gatehouse/views/curl"
 	"gatehouse/views/ui"
 )
 
@@ -39,9 +40,9 @@ func LacksKey(app model.Application) bool {
 
 func placeholder(app model.Application) string {
 	if app.Service.AuthMode == model.AuthUserKey {
-		return model.Placeholders().UserKey
+		return curl.Placeholders().UserKey
 	}
-	return model.Placeholders().AppKey
+	return curl.Placeholders().AppKey
 }
 
 // Calls has a ready curl line for each environment that is served, or else its children.
@@ -83,7 +84,7 @@ func Calls(d Detail) templ.Component {
 				var templ_7745c5c3_Var3 string
 				templ_7745c5c3_Var3, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Capitalize(string(deployment.Environment)))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 43, Col: 77}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 44, Col: 77}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var3))
 				if templ_7745c5c3_Err != nil {
@@ -142,17 +143,17 @@ func CurlLine(app model.Application, in model.Integration, env model.Environment
 		ctx = templ.ClearChildren(ctx)
 		label := string(env) + " curl line"
 		if key, ok := app.CurrentKey(); ok && !key.Kept() || LacksKey(app) {
-			templ_7745c5c3_Err = ui.Code(label, app.SampleCall(in, env, placeholder(app)).Curl()).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Code(label, curl.Of(app, in, env, placeholder(app)).Line()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		} else if ok && app.Service.AuthMode != model.AuthOIDC {
-			templ_7745c5c3_Err = ui.Secret(ui.SecretProps{Label: label, Block: true, Masked: app.SampleCall(in, env, key.Masked()).Curl(), RevealURL: revealURL}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Secret(ui.SecretProps{Label: label, Block: true, Masked: curl.Of(app, in, env, key.Masked()).Line(), RevealURL: revealURL}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = ui.Code(label, app.SampleCall(in, env, "").Curl()).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Code(label, curl.Of(app, in, env, "").Line()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -199,7 +200,7 @@ func Refused(app model.Application) templ.Component {
 				var templ_7745c5c3_Var7 string
 				templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(app.Account.OrgName)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 69, Col: 67}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 70, Col: 67}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 				if templ_7745c5c3_Err != nil {
@@ -212,7 +213,7 @@ func Refused(app model.Application) templ.Component {
 				var templ_7745c5c3_Var8 string
 				templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(string(app.Account.State))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 69, Col: 100}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/calls.templ`, Line: 70, Col: 100}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 				if templ_7745c5c3_Err != nil {

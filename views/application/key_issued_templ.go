@@ -11,6 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import (
 	"gatehouse/internal/model"
+	"gatehouse/views/curl"
 	"gatehouse/views/ui"
 )
 
@@ -98,7 +99,7 @@ func IssuedKey(s Subpage, key model.Key, deployments []model.Deployment) templ.C
 					return templ_7745c5c3_Err
 				}
 				for _, d := range deployments {
-					templ_7745c5c3_Err = labelledCode("A call to "+string(d.Environment), string(d.Environment)+" curl line", s.SampleCall(d.Config.Integration, d.Environment, key.Value).Curl()).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = labelledCode("A call to "+string(d.Environment), string(d.Environment)+" curl line", curl.Of(s.Application, d.Config.Integration, d.Environment, key.Value).Line()).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -151,7 +152,7 @@ func labelledCode(title, label, text string) templ.Component {
 		var templ_7745c5c3_Var6 string
 		templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(title)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_issued.templ`, Line: 31, Col: 35}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/key_issued.templ`, Line: 32, Col: 35}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 		if templ_7745c5c3_Err != nil {

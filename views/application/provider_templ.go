@@ -14,6 +14,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
+	"gatehouse/views/curl"
 	"gatehouse/views/ui"
 )
 
@@ -132,7 +133,7 @@ func Tokens(d Detail) templ.Component {
 						var templ_7745c5c3_Var5 string
 						templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(FlowNames(d.Service.Flows))
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 65, Col: 33}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 66, Col: 33}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var5))
 						if templ_7745c5c3_Err != nil {
@@ -166,7 +167,7 @@ func Tokens(d Detail) templ.Component {
 						return templ_7745c5c3_Err
 					}
 					templ_7745c5c3_Err = ui.Secret(ui.SecretProps{
-						Label: "token curl line", Block: true, Masked: d.TokenCurl(provider.Endpoints.TokenEndpoint, key.Masked()),
+						Label: "token curl line", Block: true, Masked: curl.Token(d.Application, provider.Endpoints.TokenEndpoint, key.Masked()),
 						RevealURL: At(d.ID).TokenCurl(provider.Environments[0]),
 					}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
@@ -271,7 +272,7 @@ func redirectURL(app model.Application) templ.Component {
 				var templ_7745c5c3_Var10 string
 				templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(app.RedirectURL)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 97, Col: 27}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 98, Col: 27}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 				if templ_7745c5c3_Err != nil {

@@ -11,6 +11,7 @@ import (
 	"gatehouse/internal/model"
 	"gatehouse/internal/usage/stats"
 	"gatehouse/views/ui"
+	"gatehouse/views/wording"
 )
 
 // Choice is what the visitor asked to see.
@@ -109,7 +110,7 @@ func Refused(summary stats.Summary) ui.ChartSeries {
 func reasons(summary stats.Summary, link func(model.Reason) string) (shares []ui.Share) {
 	for _, series := range summary.Counted(stats.OfRefusal) {
 		reason := model.ReasonNumbered(series.Item)
-		share := ui.Share{Link: ui.Link{Label: ui.Capitalize(reason.Label())}, Count: stats.Total(summary.Values(series))}
+		share := ui.Share{Link: ui.Link{Label: ui.Capitalize(wording.ReasonLabel(reason))}, Count: stats.Total(summary.Values(series))}
 		if link != nil {
 			share.Href = link(reason)
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"gatehouse/internal/model"
+	"gatehouse/views/wording"
 )
 
 // credentialFields are those under which an application of the mode is given its credentials.
@@ -16,7 +17,7 @@ func credentialFields(mode model.AuthMode) []string {
 }
 
 func unusedCredential(v *model.Invalid, name string, s model.Service) {
-	v.Add(name, "is not used here: the applications of %s (%s) take %s", s.Name, s.AuthMode.Label(), strings.Join(credentialFields(s.AuthMode), " and "))
+	v.Add(name, "is not used here: the applications of %s (%s) take %s", s.Name, wording.AuthMode(s.AuthMode), strings.Join(credentialFields(s.AuthMode), " and "))
 }
 
 // checkFirstCredentials refuses a chosen credential that would be dropped, and another generated in its place.

@@ -1,7 +1,6 @@
 package admin
 
 import (
-	"context"
 	"errors"
 
 	"github.com/labstack/echo/v4"
@@ -34,27 +33,8 @@ func (p *portal) showDashboard(c echo.Context) error {
 	d.PendingApplications, errs[3] = p.Applications.List(ctx, consumers.ApplicationFilter{State: model.ApplicationPending, Paging: few})
 	d.FailedSyncs, errs[4] = p.Syncs.CountFailed(ctx)
 	d.Ranked, errs[5] = p.Applications.FindByIDs(ctx, d.Ranking.ApplicationIDs())
-	d.MetricNames, errs[6] = p.nearLimitMetrics(ctx, d)
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
 	}
 	return page.Render(c, views.Dashboard(d))
-}
-
-func (p *portal) nearLimitMetrics(ctx context.Context, d views.DashboardData) (map[model.ID]string, error) {
-	names := map[model.ID]string{}
-	for _, entry := range d.Ranking.NearLimit {
-		app, exists := d.Ranked[entry.ApplicationID]
-		if !exists || names[entry.Limit.MetricID] != "" {
-			continue
-		}
-		metrics, err := p.Metrics.List(ctx, app.ServiceID)
-		if err != nil {
-			return nil, err
-		}
-		for _, metric := range metrics {
-			names[metric.ID] = metric.FriendlyName
-		}
-	}
-	return names, nil
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/writer"
 	"gatehouse/internal/model"
 )
@@ -13,27 +14,27 @@ import (
 // firstRun stands for the source of an import that is run only once, when nothing is compared.
 type firstRun struct{}
 
-func (firstRun) Parts() map[model.ImportPart]string {
-	return map[model.ImportPart]string{model.SettingsPart: ""}
+func (firstRun) Parts() map[imported.Part]string {
+	return map[imported.Part]string{imported.SettingsPart: ""}
 }
-func (firstRun) FirstFormat(model.ImportPart) iter.Seq[string] { return func(func(string) bool) {} }
+func (firstRun) FirstFormat(imported.Part) iter.Seq[string] { return func(func(string) bool) {} }
 
 // withImported has what only an import makes: nested methods, a user with no password, and an application with no key.
 func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
 	t.Helper()
-	metric := func(systemName, name, parent string) model.ImportedMetric {
-		return model.ImportedMetric{SystemName: systemName, Parent: parent, MetricSettings: model.MetricSettings{FriendlyName: name, Unit: "hit"}}
+	metric := func(systemName, name, parent string) imported.Metric {
+		return imported.Metric{SystemName: systemName, Parent: parent, MetricSettings: model.MetricSettings{FriendlyName: name, Unit: "hit"}}
 	}
 	config := model.Config{Integration: model.DefaultIntegration(), Rules: []model.Rule{{HTTPMethod: http.MethodGet, Pattern: "/", Metric: "search.7", Delta: 1}}}
 	config.PrivateURL, config.StagingURL, config.ProductionURL = model.EchoAPI, "http://staging.example.test", "http://api.example.test"
-	service := model.ImportedService{
+	service := imported.Service{
 		Original: firstRun{},
 		Service:  model.Service{ID: 1, SystemName: "library", ServiceSettings: model.DefaultServiceSettings()},
-		Metrics:  []model.ImportedMetric{metric(model.Hits, "Hits", ""), metric("hits.7", "Hits (Books)", model.Hits), metric("search.7", "Search (Books)", "hits.7")},
-		Plans: []model.ImportedPlan{{
+		Metrics:  []imported.Metric{metric(model.Hits, "Hits", ""), metric("hits.7", "Hits (Books)", model.Hits), metric("search.7", "Search (Books)", "hits.7")},
+		Plans: []imported.Plan{{
 			Original: firstRun{},
 			Plan:     model.Plan{ID: 1, SystemName: "basic", PlanSettings: model.PlanSettings{Name: "Basic"}},
-			Limits:   []model.ImportedLimit{{Metric: "search.7", LimitSettings: model.LimitSettings{Period: model.Day, Value: 10}}},
+			Limits:   []imported.Limit{{Metric: "search.7", LimitSettings: model.LimitSettings{Period: model.Day, Value: 10}}},
 		}},
 		Draft: config,
 	}
@@ -41,15 +42,15 @@ func withImported(t *testing.T, mode model.AuthMode) *harness.Visitor {
 	if mode != model.AuthOIDC {
 		service.Staging = &model.Deployment{Environment: model.Staging, Version: 1, Config: config}
 	}
-	g, notes := harness.Start(t, harness.WithAdmin), &model.ImportNotes{}
-	harness.Must(g.Core().Importer.Write(t.Context(), model.Import{
-		Source: "admin.example.test", Services: []model.ImportedService{service},
-		Accounts: []model.ImportedAccount{{
+	g, notes := harness.Start(t, harness.WithAdmin), &imported.Notes{}
+	harness.Must(g.Core().Importer.Write(t.Context(), imported.Content{
+		Source: "admin.example.test", Services: []imported.Service{service},
+		Accounts: []imported.Account{{
 			Original: firstRun{},
 			Account:  model.Account{ID: 1, State: model.AccountApproved, AccountSettings: model.AccountSettings{OrgName: "Shop"}},
-			Users:    []model.ImportedUser{{Original: firstRun{}, User: model.User{ID: 1, State: model.UserActive, UserSettings: model.UserSettings{Username: "owner", Email: "owner@example.test", Role: model.RoleAdmin}}}},
+			Users:    []imported.User{{Original: firstRun{}, User: model.User{ID: 1, State: model.UserActive, UserSettings: model.UserSettings{Username: "owner", Email: "owner@example.test", Role: model.RoleAdmin}}}},
 		}},
-		Applications: []model.ImportedApplication{{Original: firstRun{}, Application: model.Application{
+		Applications: []imported.Application{{Original: firstRun{}, Application: model.Application{
 			ID: 1, ServiceID: 1, AccountID: 1, PlanID: 1, AppID: "till", State: model.ApplicationLive, ApplicationSettings: model.ApplicationSettings{Name: "Till"},
 		}}},
 	}, writer.Options{Notes: notes, Progress: func(string, int, int) {}}))(t)

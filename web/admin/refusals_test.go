@@ -9,6 +9,7 @@ import (
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/views/wording"
 	"gatehouse/web/page"
 )
 
@@ -26,7 +27,7 @@ func TestRefusalsAreListedFilteredAndFoundByRequestID(t *testing.T) {
 	for range page.PerPage + 1 {
 		limited = requestID(service.Get("/orders?user_key=" + app.Key))
 	}
-	v.Open("/refusals").Sees(limited, "GET /orders", "Limit exceeded", model.LimitExceeded.Advice()).Lacks(app.Key, host)
+	v.Open("/refusals").Sees(limited, "GET /orders", "Limit exceeded", wording.ReasonAdvice(model.LimitExceeded)).Lacks(app.Key, host)
 	v.Follow("Next").Sees(host, "nowhere.test", unknown, "/<b>").Lacks("mistyped-secret")
 	v.Press("Search", "application_id", "unknown").Sees(host, unknown).Lacks(limited)
 	v.Press("Search", "service_id", service.ID.String()).Sees(unknown).Lacks(host, limited)

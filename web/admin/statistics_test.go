@@ -14,6 +14,7 @@ import (
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/views/wording"
 )
 
 func applicationNamed(name string) consumers.NewApplication {
@@ -47,7 +48,7 @@ func TestDashboardShowsWhatGoesOn(t *testing.T) {
 	callTimes(s, calm, 3)
 	callTimes(s, busy, 7)
 	harness.Must(g.Core().Accounts.Move(t.Context(), g.NewAccount("Newcomer", "").ID, model.MakePending))(t)
-	v.Open("/").Sees("Hits 8", "Refused calls 2", "Near a limit 1", "Hits per day 5 of 5", "Pending approvals 1", "Newcomer", model.LimitExceeded.Label()).Lacks("3 of 5")
+	v.Open("/").Sees("Hits 8", "Refused calls 2", "Near a limit 1", "Hits per day 5 of 5", "Pending approvals 1", "Newcomer", wording.ReasonLabel(model.LimitExceeded)).Lacks("3 of 5")
 	legend := regexp.MustCompile(`<li class="[^"]+">Refused`)
 	if here, there := legend.FindString(v.Body), legend.FindString(g.SignedInAdmin().Open("/services/1/usage").Body); here == "" || here != there {
 		t.Errorf("refusals are drawn as %q on the dashboard, and as %q under Usage", here, there)
@@ -72,7 +73,7 @@ func TestUsageIsChartedAndExported(t *testing.T) {
 
 	v := g.SignedInAdmin().Open("/services/1").Follow("Usage").Sees("=1+1;@x 4", "2xx 4", "Refused 1", "200 OK 4")
 	v.Follow("Earlier").Sees("=1+1;@x 2").Follow("By day").Sees("=1+1;@x 6").Follow("By month").Sees("=1+1;@x 6")
-	v.Open("/applications/1").Follow("Charts").Sees("=1+1;@x 3", model.LimitExceeded.Label())
+	v.Open("/applications/1").Follow("Charts").Sees("=1+1;@x 3", wording.ReasonLabel(model.LimitExceeded))
 	v.Open("/services/1/usage?by=nonsense&back=99999999").Gets(http.StatusOK, "=1+1;@x 0")
 	v.Open("/services/1/usage?metric=99").Gets(http.StatusNotFound)
 

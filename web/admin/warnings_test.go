@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/importer/writer"
 	"gatehouse/internal/model"
 )
@@ -18,17 +19,17 @@ func withStored(t *testing.T, rules ...model.Rule) *harness.Gatehouse {
 	config := model.Config{Integration: model.DefaultIntegration(), Rules: rules}
 	config.PrivateURL, config.StagingURL, config.ProductionURL = model.EchoAPI, "http://staging.example.test", "http://api.example.test"
 	config.Policies = append(config.Policies, model.Policy{Name: "jwt_claim_check", Version: "builtin", Configuration: []byte(wildcardCheck), Enabled: true})
-	service := model.ImportedService{
+	service := imported.Service{
 		Original: firstRun{},
 		Service:  model.Service{ID: 1, SystemName: "library", ServiceSettings: model.DefaultServiceSettings()},
-		Metrics:  []model.ImportedMetric{{SystemName: model.Hits, MetricSettings: model.MetricSettings{FriendlyName: "Hits", Unit: "hit"}}},
+		Metrics:  []imported.Metric{{SystemName: model.Hits, MetricSettings: model.MetricSettings{FriendlyName: "Hits", Unit: "hit"}}},
 		Draft:    config,
 		Staging:  &model.Deployment{Environment: model.Staging, Version: 1, Config: config},
 	}
 	service.Name = "Library"
 	g := harness.Start(t, harness.WithAdmin)
-	harness.Must(g.Core().Importer.Write(t.Context(), model.Import{Source: "admin.example.test", Services: []model.ImportedService{service}},
-		writer.Options{Notes: &model.ImportNotes{}, Progress: func(string, int, int) {}}))(t)
+	harness.Must(g.Core().Importer.Write(t.Context(), imported.Content{Source: "admin.example.test", Services: []imported.Service{service}},
+		writer.Options{Notes: &imported.Notes{}, Progress: func(string, int, int) {}}))(t)
 	return g
 }
 

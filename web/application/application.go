@@ -13,6 +13,7 @@ import (
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/model"
 	views "gatehouse/views/application"
+	"gatehouse/views/curl"
 	"gatehouse/views/ui"
 	"gatehouse/web/page"
 	"gatehouse/web/signin"
@@ -87,5 +88,5 @@ func (p Pages) RevealCurl(c echo.Context, app model.Application, backURL string)
 	if err != nil {
 		return err
 	}
-	return page.Reveal(c, "A call to "+string(env), app.SampleCall(deployment.Config.Integration, env, secret).Curl(), backURL)
+	return page.Reveal(c, "A call to "+string(env), curl.Of(app, deployment.Config.Integration, env, secret).Line(), backURL)
 }

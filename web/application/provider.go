@@ -9,6 +9,7 @@ import (
 
 	"gatehouse/internal/model"
 	views "gatehouse/views/application"
+	"gatehouse/views/curl"
 	"gatehouse/web/page"
 )
 
@@ -62,5 +63,5 @@ func (p Pages) revealTokenCurl(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return page.Reveal(c, "Get a token", app.TokenCurl(endpoint, secret), URL(c))
+	return page.Reveal(c, "Get a token", curl.Token(app, endpoint, secret), URL(c))
 }

@@ -7,6 +7,7 @@ import (
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/views/wording"
 )
 
 func TestDevelopersFindOnlyTheirOwnRefusals(t *testing.T) {
@@ -22,7 +23,7 @@ func TestDevelopersFindOnlyTheirOwnRefusals(t *testing.T) {
 	user := harness.Must(g.Core().Users.List(t.Context(), access.UserFilter{Realm: model.Developers, AccountID: account.ID}))(t)[0]
 
 	v := harness.Visit(t, g.PortalURL()+"/sign-in").Press("Sign in", "login", user.Email, "password", password)
-	v.Open("/applications/1").Sees(first, "GET /first", model.MetricDisabled.Advice()).Follow("See all 1 refused calls").Sees(first).Lacks(second, theirs)
+	v.Open("/applications/1").Sees(first, "GET /first", wording.ReasonAdvice(model.MetricDisabled)).Follow("See all 1 refused calls").Sees(first).Lacks(second, theirs)
 	v.Press("Search", "q", second).Sees("GET /second").Lacks(first)
 	for _, id := range []string{theirs, nobodys} {
 		v.Press("Search", "q", id).Sees("No refusal has this request ID").Lacks("/theirs", "/nobodys")

@@ -8,6 +8,7 @@ import (
 
 	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 )
 
@@ -57,7 +58,7 @@ func TestALaterRunKeepsUsersThatTheSourceWillNotList(t *testing.T) {
 	}
 	source.intercept = nil
 	m.run()
-	harness.Equal(t, "users", m.report.Result.Users, model.ImportCount{Added: 1, Unchanged: 1})
+	harness.Equal(t, "users", m.report.Result.Users, imported.Count{Added: 1, Unchanged: 1})
 }
 
 func TestALaterRunEndsTheSessionsOfAStoppedAccount(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
 	"gatehouse/internal/e2e/harness/keycloak"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 )
 
@@ -57,9 +58,9 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	till.app(800, fields{"application_id": "till-app", "client_id": "till-app", "client_secret": "secret-of-client", "redirect_url": "https://till.example.test/back"})
 
 	m.run()
-	harness.Equal(t, "what arrived", m.report.Result, model.ImportResult{
-		Services: model.ImportCount{Added: 3}, Plans: model.ImportCount{Added: 4}, Accounts: model.ImportCount{Added: 2},
-		Users: model.ImportCount{Added: 2}, Applications: model.ImportCount{Added: applications + 5},
+	harness.Equal(t, "what arrived", m.report.Result, imported.Result{
+		Services: imported.Count{Added: 3}, Plans: imported.Count{Added: 4}, Accounts: imported.Count{Added: 2},
+		Users: imported.Count{Added: 2}, Applications: imported.Count{Added: applications + 5},
 	})
 
 	for _, status := range []int{200, 200, 429} {
@@ -195,7 +196,7 @@ func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 		p.deploy(2, "sandbox", "production").app(i+1, fields{"user_key": "the-key", "application_id": "the-id"})
 	}
 	m.run()
-	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: len(cases)})
+	harness.Equal(t, "applications", m.report.Result.Applications, imported.Count{Added: len(cases)})
 	for i, c := range cases {
 		if harness.Equal(t, c.name+" is promoted", m.rollout(10*(i+1)).Production != nil, c.promoted); c.promoted {
 			m.reports(c.name, c.note)
@@ -249,7 +250,7 @@ func TestConsumersThatDoNotFitAreReportedAndNeverMoreOpen(t *testing.T) {
 	m.reports("App 9", "no key")
 	m.reports("DEV1@", "Left out", "already been taken")
 	m.reports("strict", "service token")
-	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 8, LeftOut: 2})
+	harness.Equal(t, "applications", m.report.Result.Applications, imported.Count{Added: 8, LeftOut: 2})
 	if strings.Contains(m.text, "\x1b") || strings.Contains(m.text, "169.34") {
 		t.Errorf("the report has a control character, or blames a filter for addresses:\n%s", m.text)
 	}

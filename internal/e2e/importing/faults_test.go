@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"gatehouse/internal/e2e/harness"
-	"gatehouse/internal/model"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/services"
 )
 
@@ -126,7 +126,7 @@ func TestDeletionsDuringTheReadingHideNothing(t *testing.T) {
 		return false
 	}
 	m.run()
-	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 501})
+	harness.Equal(t, "applications", m.report.Result.Applications, imported.Count{Added: 501})
 	m.gets(200, p.host(), "/?user_key=key-501")
 }
 

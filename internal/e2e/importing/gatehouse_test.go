@@ -7,8 +7,10 @@ import (
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
+	"gatehouse/views/wording"
 )
 
 func TestASecondGatehouseCanBeTheSource(t *testing.T) {
@@ -37,12 +39,12 @@ func TestASecondGatehouseCanBeTheSource(t *testing.T) {
 	for _, service := range harness.Must(r.Services.List(ctx, services.Filter{}))(t).Items {
 		there, here := harness.Must(r.Integrations.Rollout(ctx, service.ID))(t), m.rollout(int(service.ID))
 		for _, configs := range [][2]model.Config{{there.Draft, here.Draft}, {there.Staging.Config, here.Staging.Config}, {there.Production.Config, here.Production.Config}} {
-			harness.Equal(t, "differences in "+service.Name, fmt.Sprint(model.Differences(configs[0], configs[1])), "[]")
+			harness.Equal(t, "differences in "+service.Name, fmt.Sprint(wording.Differences(configs[0], configs[1])), "[]")
 		}
 		harness.Equal(t, "the token of "+service.Name, harness.Must(m.Core().Integrations.ServiceToken(ctx, service.ID))(t), harness.Must(r.Integrations.ServiceToken(ctx, service.ID))(t))
 	}
 	applications := harness.Must(r.Applications.List(ctx, consumers.ApplicationFilter{}))(t)
-	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: applications.Total})
+	harness.Equal(t, "applications", m.report.Result.Applications, imported.Count{Added: applications.Total})
 	demo := source.WithKey(applications.Items[0])
 	m.gets(200, model.HostnameOf(m.rollout(int(demo.ServiceID)).Draft.ProductionURL), "/?user_key="+demo.Key)
 	m.gets(403, pairs.Host, "/?app_key=second&app_id="+pair.AppID)
@@ -54,5 +56,5 @@ func TestASecondGatehouseCanBeTheSource(t *testing.T) {
 	m.reports("App", "does not show its key")
 
 	m.run()
-	harness.Equal(t, "a second run", m.report.Result.Applications, model.ImportCount{Unchanged: applications.Total})
+	harness.Equal(t, "a second run", m.report.Result.Applications, imported.Count{Unchanged: applications.Total})
 }

@@ -6,6 +6,7 @@ import (
 
 	"gatehouse/internal/access"
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 )
 
@@ -21,8 +22,8 @@ func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
 	m.run()
 	entries := m.auditEntries()
 	m.run()
-	unchanged := func(n int) model.ImportCount { return model.ImportCount{Unchanged: n} }
-	harness.Equal(t, "the same again", m.report.Result, model.ImportResult{
+	unchanged := func(n int) imported.Count { return imported.Count{Unchanged: n} }
+	harness.Equal(t, "the same again", m.report.Result, imported.Result{
 		Services: unchanged(2), Plans: unchanged(2), Accounts: unchanged(2), Users: unchanged(2), Applications: unchanged(6),
 	})
 	harness.Equal(t, "audit entries", m.auditEntries(), entries)
@@ -37,7 +38,7 @@ func TestALaterRunTakesOverWhatChangedAtTheSource(t *testing.T) {
 	pairs.rules = []fields{rule("/v2", "hits")}
 	pairs.deploy(2, "sandbox", "production")
 	m.run()
-	harness.Equal(t, "applications", m.report.Result.Applications, model.ImportCount{Added: 1, Changed: 3, Unchanged: 1})
+	harness.Equal(t, "applications", m.report.Result.Applications, imported.Count{Added: 1, Changed: 3, Unchanged: 1})
 	for key, status := range map[string]int{"key-1": 403, "regenerated": 200, "key-2": 403, "key-3": 403, "key-4": 200, "key-5": 200} {
 		m.gets(status, keys.host(), "/?user_key="+key)
 	}

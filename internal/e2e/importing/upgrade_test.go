@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"gatehouse/internal/e2e/harness"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/server"
 )
@@ -29,10 +30,10 @@ func TestTheFirstReleasesMarksStayValid(t *testing.T) {
 	source.remove("/applications", 3)
 	harness.Must(m.Core().Applications.Move(t.Context(), m.application("App 3").ID, model.Resume))(t)
 	entries := m.auditEntries()
-	unchanged := func(n int) model.ImportCount { return model.ImportCount{Unchanged: n} }
+	unchanged := func(n int) imported.Count { return imported.Count{Unchanged: n} }
 	for _, run := range []string{"by the old marks", "by the new marks"} {
 		m.run()
-		harness.Equal(t, run, m.report.Result, model.ImportResult{
+		harness.Equal(t, run, m.report.Result, imported.Result{
 			Services: unchanged(4), Plans: unchanged(5), Accounts: unchanged(2), Users: unchanged(2), Applications: unchanged(3),
 		})
 		harness.Equal(t, "audit entries "+run, m.auditEntries(), entries)
@@ -64,7 +65,7 @@ func TestThePartsOfAnUnchangedSourceNeverChange(t *testing.T) {
 	sampleSource(source)
 	m.run()
 	made := map[string]bool{}
-	add := func(kind string, id model.ID, original model.Original) {
+	add := func(kind string, id model.ID, original imported.Original) {
 		for part, text := range original.Parts() {
 			made[fmt.Sprintf("%s %d %s %+q", kind, id, part, text)] = true
 		}

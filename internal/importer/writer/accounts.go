@@ -6,23 +6,24 @@ import (
 
 	"gatehouse/internal/access"
 	"gatehouse/internal/consumers"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 )
 
-func (i *importing) importAccount(a model.ImportedAccount) error {
+func (i *importing) importAccount(a imported.Account) error {
 	c, err := i.compare(markAccount, a.ID, a.Original)
 	if err != nil {
 		return err
 	}
-	account, err := imported[model.Account](i, c)
+	account, err := findImported[model.Account](i, c)
 	if err == nil && c.anyChanged() {
 		if c.isNew() {
 			account.CreatedAt = a.CreatedAt
 		}
-		if c.changed(model.SettingsPart) {
+		if c.changed(imported.SettingsPart) {
 			takeAccountSettings(&account.AccountSettings, a.AccountSettings)
 		}
-		if c.changed(model.StatePart) {
+		if c.changed(imported.StatePart) {
 			account.State = a.State
 		}
 		if err = account.Validate(); err == nil {
@@ -43,12 +44,12 @@ func (i *importing) importAccount(a model.ImportedAccount) error {
 	return i.settle(c, account.ID, &i.result.Accounts)
 }
 
-func (i *importing) importUser(accountID model.ID, u model.ImportedUser) error {
+func (i *importing) importUser(accountID model.ID, u imported.User) error {
 	c, err := i.compare(markUser, u.ID, u.Original)
 	if err != nil {
 		return err
 	}
-	user, err := imported[model.User](i, c)
+	user, err := findImported[model.User](i, c)
 	if err != nil {
 		return err
 	}
@@ -58,10 +59,10 @@ func (i *importing) importUser(accountID model.ID, u model.ImportedUser) error {
 	if c.isNew() {
 		user = model.User{Realm: model.Developers, AccountID: &accountID, CreatedAt: u.CreatedAt}
 	}
-	if c.changed(model.SettingsPart) {
+	if c.changed(imported.SettingsPart) {
 		takeUserSettings(&user.UserSettings, u.UserSettings)
 	}
-	if c.changed(model.StatePart) {
+	if c.changed(imported.StatePart) {
 		user.State = u.State
 	}
 	var v model.Invalid

@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"gatehouse/internal/consumers"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/vault"
 )
 
-func (i *importing) importApplication(a model.ImportedApplication) error {
+func (i *importing) importApplication(a imported.Application) error {
 	c, err := i.compare(markApplication, a.ID, a.Original)
 	if err != nil {
 		return err
@@ -21,7 +22,7 @@ func (i *importing) importApplication(a model.ImportedApplication) error {
 	for _, value := range a.KeyValues {
 		c.keysNow = append(c.keysNow, i.Vault.Digest(value))
 	}
-	app, err := imported[model.Application](i, c)
+	app, err := findImported[model.Application](i, c)
 	if err == nil && c.anyChanged() {
 		err = i.saveImportedApplication(&app, a, c)
 	}
@@ -37,7 +38,7 @@ func (i *importing) importApplication(a model.ImportedApplication) error {
 }
 
 // saveImportedApplication writes nothing if the application breaks a rule.
-func (i *importing) saveImportedApplication(app *model.Application, a model.ImportedApplication, c *comparison) (err error) {
+func (i *importing) saveImportedApplication(app *model.Application, a imported.Application, c *comparison) (err error) {
 	var v model.Invalid
 	if c.isNew() {
 		*app = model.Application{ServiceID: a.ServiceID, Service: i.services[a.ServiceID], CreatedAt: a.CreatedAt}
@@ -45,13 +46,13 @@ func (i *importing) saveImportedApplication(app *model.Application, a model.Impo
 	} else {
 		*app, err = consumers.FindApplication(i.View, app.ID)
 	}
-	if c.changed(model.SettingsPart) {
+	if c.changed(imported.SettingsPart) {
 		takeApplicationSettings(&app.ApplicationSettings, a.ApplicationSettings)
 	}
-	if c.changed(model.StatePart) {
+	if c.changed(imported.StatePart) {
 		app.State = a.State
 	}
-	if accountID, plan := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(model.PlanPart) {
+	if accountID, plan := i.accounts[a.AccountID], i.plans[a.PlanID]; c.changed(imported.PlanPart) {
 		switch {
 		case accountID != 0 && plan.ID != 0 && plan.ServiceID == app.ServiceID:
 			app.AccountID, app.PlanID = accountID, plan.ID
@@ -59,7 +60,7 @@ func (i *importing) saveImportedApplication(app *model.Application, a model.Impo
 			v.Add(model.Base, "its service, plan or account was not imported")
 		default:
 			// The rest must still arrive, since it may revoke something.
-			c.now[model.PlanPart] = blankDigest()
+			c.now[imported.PlanPart] = blankDigest()
 			i.Notes.Add(a.About(), "It stays on its plan: at the source it has moved to a service, plan or account that it cannot follow to here.")
 		}
 	}
@@ -70,7 +71,7 @@ func (i *importing) saveImportedApplication(app *model.Application, a model.Impo
 }
 
 // importCredentials suspends an application that would be open to more callers than it was.
-func (i *importing) importCredentials(app *model.Application, a model.ImportedApplication, c *comparison) error {
+func (i *importing) importCredentials(app *model.Application, a imported.Application, c *comparison) error {
 	if err := i.importKeys(app, a, c); err != nil {
 		return err
 	}
@@ -82,7 +83,7 @@ func (i *importing) importCredentials(app *model.Application, a model.ImportedAp
 			return err
 		}
 	}
-	if c.changed(model.FiltersPart) {
+	if c.changed(imported.FiltersPart) {
 		if err := i.SQL.Where("application_id = ?", app.ID).Delete(&model.ReferrerFilter{}).Error; err != nil {
 			return err
 		}
@@ -97,7 +98,7 @@ func (i *importing) importCredentials(app *model.Application, a model.ImportedAp
 }
 
 // importKeys revokes the keys that the source has dropped and adds those that it has gained. One that was revoked here stays so.
-func (i *importing) importKeys(app *model.Application, a model.ImportedApplication, c *comparison) error {
+func (i *importing) importKeys(app *model.Application, a imported.Application, c *comparison) error {
 	if i.otherMode[a.ServiceID] {
 		return nil
 	}

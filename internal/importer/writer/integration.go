@@ -5,20 +5,21 @@ import (
 	"slices"
 
 	"gatehouse/internal/clientsync/outbox"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 )
 
 // compareEnvironments lets a version that was held back arrive once it can, though the source has not changed it.
 // It replaces nothing that an admin has deployed in the place of a first version.
-func (i *importing) compareEnvironments(s model.ImportedService, c *comparison) error {
+func (i *importing) compareEnvironments(s imported.Service, c *comparison) error {
 	if c.isNew() {
 		return nil
 	}
 	rollout, err := services.FindRollout(i.View, s.ID)
 	wanted := model.Rollout{Staging: s.Staging, Production: s.Production}
 	for _, env := range model.Environments() {
-		switch part, serving := env.Part(), rollout.In(env) != nil; {
+		switch part, serving := imported.PartOf(env), rollout.In(env) != nil; {
 		case serving && slices.Contains(s.HeldBack, env):
 			c.now[part] = c.before[part]
 		case !serving && wanted.In(env) != nil:
@@ -28,7 +29,7 @@ func (i *importing) compareEnvironments(s model.ImportedService, c *comparison) 
 	return err
 }
 
-func (i *importing) importIntegration(s model.ImportedService, c *comparison) error {
+func (i *importing) importIntegration(s imported.Service, c *comparison) error {
 	rollout, err := services.FindRollout(i.View, s.ID)
 	own := rollout.Draft
 	if err != nil {
@@ -42,23 +43,23 @@ func (i *importing) importIntegration(s model.ImportedService, c *comparison) er
 		}
 		return config
 	}
-	if c.changed(model.TokenPart) && s.Token != "" {
+	if c.changed(imported.TokenPart) && s.Token != "" {
 		if err := services.SetServiceToken(i.Tx, s.ID, s.Token); err != nil {
 			return err
 		}
 	}
-	if c.changed(model.DraftPart) {
+	if c.changed(imported.DraftPart) {
 		if err := i.writer.integrations.ReplaceDraft(i.Tx, model.Deployment{ServiceID: s.ID, Config: complete(s.Draft)}); err != nil {
 			return err
 		}
 	}
-	changed := func(part model.ImportPart, d *model.Deployment) *model.Deployment {
+	changed := func(part imported.Part, d *model.Deployment) *model.Deployment {
 		if d == nil || !c.changed(part) {
 			return nil
 		}
 		return &model.Deployment{ServiceID: s.ID, Environment: d.Environment, Version: d.Version, Config: complete(d.Config)}
 	}
-	if err := i.importDeployments(s.ID, changed(model.StagingPart, s.Staging), changed(model.ProductionPart, s.Production)); err != nil {
+	if err := i.importDeployments(s.ID, changed(imported.StagingPart, s.Staging), changed(imported.ProductionPart, s.Production)); err != nil {
 		return err
 	}
 	// The source may still look after the identity provider.
@@ -84,7 +85,7 @@ func (i *importing) importDeployments(serviceID model.ID, staging, production *m
 }
 
 // noteEarlierVersions tells of an environment that is held back and yet serves. Taking it down could cut off live traffic.
-func (i *importing) noteEarlierVersions(s model.ImportedService) error {
+func (i *importing) noteEarlierVersions(s imported.Service) error {
 	rollout, err := services.FindRollout(i.View, s.ID)
 	for _, env := range s.HeldBack {
 		if d := rollout.In(env); d != nil && (env == model.Production || s.Production == nil) {
@@ -98,7 +99,7 @@ func (i *importing) noteEarlierVersions(s model.ImportedService) error {
 func (i *importing) importDeployment(d model.Deployment) error {
 	rollout, err := services.FindRollout(i.View, d.ServiceID)
 	serves := func(inForce *model.Deployment) bool {
-		return inForce != nil && len(model.Differences(inForce.Config, d.Config)) == 0
+		return inForce != nil && inForce.Config.Equal(d.Config)
 	}
 	if err != nil || serves(rollout.In(d.Environment)) {
 		return err

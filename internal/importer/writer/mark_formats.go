@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"gatehouse/internal/model"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/storage/vault"
 )
 
@@ -14,27 +14,27 @@ const digestSize = len(vault.Digest{})
 
 // markDigests is the content of a mark, stored as JSON.
 type markDigests struct {
-	Parts map[model.ImportPart][]byte `json:"parts"`
+	Parts map[imported.Part][]byte `json:"parts"`
 	// FirstFormat has the parts that no run has compared since version 1.0.0 stored them.
-	FirstFormat map[model.ImportPart][]byte `json:"first_format,omitempty"`
-	Keys        [][]byte                    `json:"keys,omitempty"`
+	FirstFormat map[imported.Part][]byte `json:"first_format,omitempty"`
+	Keys        [][]byte                 `json:"keys,omitempty"`
 }
 
 // firstFormatParts is the order in which version 1.0.0 joined a mark's digests. An application's keys follow.
-func firstFormatParts(kind markKind) []model.ImportPart {
-	return map[markKind][]model.ImportPart{
-		markService:     {model.SettingsPart, model.TokenPart, model.MetricsPart, model.DraftPart, model.StagingPart, model.ProductionPart},
-		markPlan:        {model.SettingsPart, model.LimitsPart},
-		markAccount:     {model.SettingsPart, model.StatePart},
-		markUser:        {model.SettingsPart, model.StatePart},
-		markApplication: {model.SettingsPart, model.StatePart, model.PlanPart, model.FiltersPart},
+func firstFormatParts(kind markKind) []imported.Part {
+	return map[markKind][]imported.Part{
+		markService:     {imported.SettingsPart, imported.TokenPart, imported.MetricsPart, imported.DraftPart, imported.StagingPart, imported.ProductionPart},
+		markPlan:        {imported.SettingsPart, imported.LimitsPart},
+		markAccount:     {imported.SettingsPart, imported.StatePart},
+		markUser:        {imported.SettingsPart, imported.StatePart},
+		markApplication: {imported.SettingsPart, imported.StatePart, imported.PlanPart, imported.FiltersPart},
 	}[kind]
 }
 
 var errDamagedMark = errors.New("its import mark is damaged")
 
 func (m *importMark) decode() (d markDigests, err error) {
-	d.Parts = map[model.ImportPart][]byte{}
+	d.Parts = map[imported.Part][]byte{}
 	if bytes.HasPrefix(m.Digests, []byte(`{"parts":{`)) {
 		if json.Unmarshal(m.Digests, &d) != nil || slices.ContainsFunc(d.Keys, func(key []byte) bool { return len(key) != digestSize }) {
 			return d, errDamagedMark
@@ -45,7 +45,7 @@ func (m *importMark) decode() (d markDigests, err error) {
 	if len(m.Digests)%digestSize != 0 || len(digests) < len(parts) {
 		return d, errDamagedMark
 	}
-	d.FirstFormat, d.Keys = map[model.ImportPart][]byte{}, digests[len(parts):]
+	d.FirstFormat, d.Keys = map[imported.Part][]byte{}, digests[len(parts):]
 	for n, part := range parts {
 		d.FirstFormat[part] = digests[n]
 	}
@@ -56,7 +56,7 @@ func (m *importMark) decode() (d markDigests, err error) {
 func blankDigest() []byte { return make([]byte, digestSize) }
 
 // blank tells whether the part was not blank already.
-func (d *markDigests) blank(part model.ImportPart) bool {
+func (d *markDigests) blank(part imported.Part) bool {
 	already := bytes.Equal(d.Parts[part], blankDigest()) || bytes.Equal(d.FirstFormat[part], blankDigest())
 	d.Parts[part] = blankDigest()
 	delete(d.FirstFormat, part)

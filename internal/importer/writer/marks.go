@@ -8,6 +8,7 @@ import (
 
 	"gorm.io/gorm/clause"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/queries"
 	"gatehouse/internal/storage/vault"
@@ -55,12 +56,12 @@ func (i *importing) loadMarks() error {
 // comparison holds an entity as the source has it now against how it had it at the last run.
 type comparison struct {
 	importMark
-	before, now         map[model.ImportPart][]byte
+	before, now         map[imported.Part][]byte
 	keysBefore, keysNow []vault.Digest
 }
 
-func (i *importing) compare(kind markKind, sourceID model.ID, original model.Original) (*comparison, error) {
-	c := &comparison{importMark: importMark{Source: i.source, Kind: kind, SourceID: sourceID}, now: map[model.ImportPart][]byte{}}
+func (i *importing) compare(kind markKind, sourceID model.ID, original imported.Original) (*comparison, error) {
+	c := &comparison{importMark: importMark{Source: i.source, Kind: kind, SourceID: sourceID}, now: map[imported.Part][]byte{}}
 	for part, text := range original.Parts() {
 		c.now[part] = i.Vault.Digest(text).Bytes()
 	}
@@ -91,7 +92,7 @@ func (i *importing) compare(kind markKind, sourceID model.ID, original model.Ori
 func (c *comparison) isNew() bool { return c.LocalID == 0 }
 
 // changed is false of a part that the last run did not know: an admin may have set it here since.
-func (c *comparison) changed(part model.ImportPart) bool {
+func (c *comparison) changed(part imported.Part) bool {
 	before, known := c.before[part]
 	return c.isNew() || known && !bytes.Equal(before, c.now[part])
 }
@@ -105,8 +106,8 @@ func (c *comparison) anyChanged() bool {
 	return !slices.Equal(c.keysBefore, c.keysNow)
 }
 
-// imported finds the entity that an earlier run made. It is the zero value if there was none.
-func imported[T any](i *importing, c *comparison) (entity T, err error) {
+// findImported finds the entity that an earlier run made. It is the zero value if there was none.
+func findImported[T any](i *importing, c *comparison) (entity T, err error) {
 	if c.isNew() {
 		return entity, nil
 	}
@@ -117,7 +118,7 @@ func imported[T any](i *importing, c *comparison) (entity T, err error) {
 }
 
 // settle counts the entity and stores its mark.
-func (i *importing) settle(c *comparison, localID model.ID, count *model.ImportCount) error {
+func (i *importing) settle(c *comparison, localID model.ID, count *imported.Count) error {
 	switch {
 	case c.isNew():
 		count.Added++

@@ -3,17 +3,18 @@ package writer
 import (
 	"cmp"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
 )
 
-func (i *importing) importPlan(s model.ImportedService, p model.ImportedPlan, metrics map[string]model.ID) error {
+func (i *importing) importPlan(s imported.Service, p imported.Plan, metrics map[string]model.ID) error {
 	c, err := i.compare(markPlan, p.ID, p.Original)
 	if err != nil {
 		return err
 	}
-	plan, err := imported[model.Plan](i, c)
+	plan, err := findImported[model.Plan](i, c)
 	if err != nil {
 		return i.leaveOut("Plan "+p.Name+" of "+s.Name, &i.result.Plans, err)
 	}
@@ -26,13 +27,13 @@ func (i *importing) importPlan(s model.ImportedService, p model.ImportedPlan, me
 			return err
 		}
 	}
-	if c.changed(model.SettingsPart) {
+	if c.changed(imported.SettingsPart) {
 		takePlanSettings(&plan.PlanSettings, p.PlanSettings)
 		if err := cmp.Or(services.MakeDefault(i.Tx, &plan, p.IsDefault), services.SavePlan(i.Tx, &model.Invalid{}, &plan, "imported")); err != nil {
 			return err
 		}
 	}
-	if c.changed(model.LimitsPart) {
+	if c.changed(imported.LimitsPart) {
 		if err := i.SQL.Where("plan_id = ?", plan.ID).Delete(&model.Limit{}).Error; err != nil {
 			return err
 		}

@@ -4,17 +4,18 @@ import (
 	"cmp"
 	"errors"
 
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
 )
 
-func (i *importing) importService(s model.ImportedService) error {
+func (i *importing) importService(s imported.Service) error {
 	c, err := i.compare(markService, s.ID, s.Original)
 	if err != nil {
 		return err
 	}
-	service, err := imported[model.Service](i, c)
+	service, err := findImported[model.Service](i, c)
 	if err != nil {
 		return i.leaveOut(s.About(), &i.result.Services, err)
 	}
@@ -31,14 +32,14 @@ func (i *importing) importService(s model.ImportedService) error {
 	}
 	if c.isNew() {
 		service, err = i.addService(s)
-	} else if c.changed(model.SettingsPart) {
+	} else if c.changed(imported.SettingsPart) {
 		service, err = i.writer.services.UpdateIn(i.Tx, s.ID, func(settings *model.ServiceSettings) { takeServiceSettings(settings, s.ServiceSettings) })
 	}
 	if err != nil {
 		return err
 	}
 	i.services[s.ID] = service
-	metrics, err := i.importMetrics(s, c.changed(model.MetricsPart))
+	metrics, err := i.importMetrics(s, c.changed(imported.MetricsPart))
 	if err != nil {
 		return err
 	}
@@ -59,7 +60,7 @@ func (i *importing) importService(s model.ImportedService) error {
 }
 
 // addService keeps the ID and the system name, which plugins and scripts have in their settings.
-func (i *importing) addService(s model.ImportedService) (model.Service, error) {
+func (i *importing) addService(s imported.Service) (model.Service, error) {
 	holder, err := queries.One[model.Service](i.SQL.Where("id = ? OR system_name = ?", s.ID, s.SystemName))
 	if err == nil {
 		return holder, model.Refuse("its ID or its system name belongs to %q (%d, %s) here: delete that service, or import into a new data directory",
@@ -79,7 +80,7 @@ func (i *importing) addService(s model.ImportedService) (model.Service, error) {
 }
 
 // importMetrics gives the service's metric IDs by system name.
-func (i *importing) importMetrics(s model.ImportedService, changed bool) (map[string]model.ID, error) {
+func (i *importing) importMetrics(s imported.Service, changed bool) (map[string]model.ID, error) {
 	present, err := services.ListMetrics(i.View, s.ID)
 	if err != nil {
 		return nil, err

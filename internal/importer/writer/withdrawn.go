@@ -8,6 +8,7 @@ import (
 
 	"gatehouse/internal/access"
 	"gatehouse/internal/consumers"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
@@ -22,7 +23,7 @@ type credential struct {
 }
 
 // withdraw ends the access of what an earlier run brought and the source has since deleted.
-func (i *importing) withdraw(content model.Import) error {
+func (i *importing) withdraw(content imported.Content) error {
 	gone, wanted := maps.Clone(i.marks), map[credential]bool{}
 	for _, s := range content.Services {
 		delete(gone, markKey{markService, s.ID})
@@ -65,7 +66,7 @@ func (i *importing) withdraw(content model.Import) error {
 func (i *importing) noteWithdrawnService(mark *importMark) error {
 	service, err := services.Find(i.View, mark.LocalID)
 	if err == nil {
-		i.Notes.Add(model.ImportedService{Service: service}.About(), "The source no longer has it. It and its applications stay as they are.")
+		i.Notes.Add(imported.Service{Service: service}.About(), "The source no longer has it. It and its applications stay as they are.")
 	}
 	return err
 }
@@ -85,7 +86,7 @@ func (i *importing) withdrawApplication(mark *importMark, wanted map[credential]
 	if _, listed := i.services[app.ServiceID]; err != nil || !listed {
 		return err
 	}
-	about := model.ImportedApplication{Application: model.Application{ID: mark.SourceID, ApplicationSettings: app.ApplicationSettings}}.About()
+	about := imported.Application{Application: model.Application{ID: mark.SourceID, ApplicationSettings: app.ApplicationSettings}}.About()
 	if wanted[credential{serviceID: app.ServiceID, appID: app.AppID}] || slices.ContainsFunc(app.Keys, func(key model.Key) bool {
 		return wanted[credential{serviceID: app.ServiceID, userKey: vault.Digest(key.Digest)}]
 	}) {
@@ -94,7 +95,7 @@ func (i *importing) withdrawApplication(mark *importMark, wanted map[credential]
 	}
 	// A blank state makes this happen once, and lets the application come back if the source has it again.
 	digests, err := mark.decode()
-	if err != nil || !digests.blank(model.StatePart) {
+	if err != nil || !digests.blank(imported.StatePart) {
 		return err
 	}
 	app.State = model.ApplicationSuspended

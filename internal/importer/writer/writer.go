@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"gatehouse/internal/change"
+	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 )
@@ -32,7 +33,7 @@ const timeout = 24 * time.Hour
 type Options struct {
 	// DryRun does everything but commit.
 	DryRun   bool
-	Notes    *model.ImportNotes
+	Notes    *imported.Notes
 	Progress func(what string, done, total int)
 }
 
@@ -45,7 +46,7 @@ type importing struct {
 	ctx    context.Context
 	source string
 	marks  map[markKey]*importMark
-	result model.ImportResult
+	result imported.Result
 	// otherMode has the services whose keys at the source are of another kind than here.
 	otherMode map[model.ID]bool
 	// These hold what exists here, by the source's IDs.
@@ -57,7 +58,7 @@ type importing struct {
 var errDryRun = errors.New("this was a dry run")
 
 // Write brings another installation's content in, all or nothing. The directory must have been loaded.
-func (w *Writer) Write(ctx context.Context, content model.Import, options Options) (model.ImportResult, error) {
+func (w *Writer) Write(ctx context.Context, content imported.Content, options Options) (imported.Result, error) {
 	i := &importing{
 		writer: w, Options: options, ctx: ctx, source: content.Source, otherMode: map[model.ID]bool{},
 		services: map[model.ID]model.Service{}, plans: map[model.ID]model.Plan{}, accounts: map[model.ID]model.ID{},
@@ -75,7 +76,7 @@ func (w *Writer) Write(ctx context.Context, content model.Import, options Option
 	return i.result, err
 }
 
-func (i *importing) run(content model.Import) error {
+func (i *importing) run(content imported.Content) error {
 	if err := i.loadMarks(); err != nil {
 		return err
 	}
@@ -106,7 +107,7 @@ func importEach[T interface{ About() string }](i *importing, what string, items 
 }
 
 // leaveOut notes an entity that breaks a rule, and lets the import go on. Any other fault ends it.
-func (i *importing) leaveOut(about string, count *model.ImportCount, err error) error {
+func (i *importing) leaveOut(about string, count *imported.Count, err error) error {
 	if !errors.As(err, new(*model.Invalid)) {
 		return err
 	}

@@ -8,11 +8,12 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider/letters"
 	"gatehouse/internal/provider/mail"
 )
 
-func hello() model.Letter {
-	return model.Letter{To: "to@example.test", Subject: "Hello", Body: "Hello\n"}
+func hello() letters.Letter {
+	return letters.Letter{To: "to@example.test", Subject: "Hello", Body: "Hello\n"}
 }
 
 func TestTheGreetingIsAFullDomainNameOrAnAddress(t *testing.T) {

@@ -20,6 +20,7 @@ import (
 	gomail "github.com/wneessen/go-mail"
 
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider/letters"
 )
 
 const (
@@ -45,7 +46,7 @@ type Sender struct {
 
 type mailing struct {
 	server model.SMTP
-	letter model.Letter
+	letter letters.Letter
 }
 
 // NewSender makes a sender. Queued letters wait for Run.
@@ -55,7 +56,7 @@ func NewSender(log *slog.Logger) *Sender {
 }
 
 // Queue hands a letter to Run without waiting. A letter that cannot be sent is logged by its subject and dropped.
-func (s *Sender) Queue(server model.SMTP, letter model.Letter) {
+func (s *Sender) Queue(server model.SMTP, letter letters.Letter) {
 	select {
 	case s.queue <- mailing{server, letter}:
 	default:
@@ -86,7 +87,7 @@ func (s *Sender) Run(ctx context.Context) {
 }
 
 // Send delivers one letter and waits for the server's answer.
-func (s *Sender) Send(ctx context.Context, server model.SMTP, letter model.Letter) error {
+func (s *Sender) Send(ctx context.Context, server model.SMTP, letter letters.Letter) error {
 	ctx, cancel := context.WithTimeout(ctx, sendTimeout)
 	defer cancel()
 	message := gomail.NewMsg(gomail.WithNoDefaultUserAgent())

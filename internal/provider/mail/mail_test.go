@@ -8,6 +8,7 @@ import (
 
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider/letters"
 	"gatehouse/internal/provider/mail"
 )
 
@@ -18,7 +19,7 @@ func TestEncryptionIsVerifiedAndNeverSkipped(t *testing.T) {
 	trusting, wary := mail.NewSender(log), mail.NewSender(log)
 	trusting.Roots = x509.NewCertPool()
 	trusting.Roots.AddCert(certified.Certificate())
-	letter := model.Letter{FromName: `Søn, "Ltd" \ <x>`, To: "to@example.test", Subject: "Hello", Body: "Grüße = 1\n"}
+	letter := letters.Letter{FromName: `Søn, "Ltd" \ <x>`, To: "to@example.test", Subject: "Hello", Body: "Grüße = 1\n"}
 	for _, security := range []model.SMTPSecurity{model.StartTLS, model.ImplicitTLS} {
 		server := harness.NewMailServer(t, security, certified.TLS)
 		if err := wary.Send(t.Context(), server.SMTP, letter); err == nil {

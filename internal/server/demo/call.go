@@ -6,16 +6,17 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/server/core"
+	"gatehouse/views/curl"
 )
 
-// Call is a call by the example's application to its service in production.
-type Call struct {
-	model.SampleCall
+// Example is a call by the example's application to its service in production.
+type Example struct {
+	curl.Call
 	ServiceID model.ID
 }
 
 // FindCall gives the call as the example stands now, or nil if too little of that is left.
-func FindCall(ctx context.Context, c *core.Core) (*Call, error) {
+func FindCall(ctx context.Context, c *core.Core) (*Example, error) {
 	// Only the very first application is the demo's: no other key belongs on the terminal.
 	app, err := c.Applications.Find(ctx, 1)
 	if errors.Is(err, model.ErrNotFound) {
@@ -33,5 +34,5 @@ func FindCall(ctx context.Context, c *core.Core) (*Call, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Call{app.SampleCall(rollout.Production.Config.Integration, model.Production, value), app.ServiceID}, nil
+	return &Example{curl.Of(app, rollout.Production.Config.Integration, model.Production, value), app.ServiceID}, nil
 }

@@ -40,7 +40,7 @@ func (r Ranking) ApplicationIDs() (ids []model.ID) {
 type Entry struct {
 	ApplicationID model.ID
 	Used          int64
-	// Limit, and the system name of its Metric, are set in NearLimit.
+	// Limit, and the friendly name of its Metric, are set in NearLimit.
 	Limit  model.Quota
 	Metric string
 	score  float64
@@ -78,7 +78,7 @@ func fullestLimit(app *directory.Application, reading usage.Reading) (fullest En
 		}
 		used := reading.Count(limit.MetricID, limit.Period)
 		if share := float64(used) / float64(limit.Max); share > fullest.score {
-			fullest = Entry{app.ID, used, limit, plan.Metrics[i].Name, share}
+			fullest = Entry{app.ID, used, limit, plan.Metrics[i].FriendlyName, share}
 		}
 	}
 	return fullest

@@ -1,9 +1,11 @@
-package model
+package wording
 
 import (
 	"cmp"
 	"fmt"
 	"strings"
+
+	"gatehouse/internal/model"
 )
 
 // Difference is one setting that two configs disagree on. Before and After hold no secret, and
@@ -13,10 +15,10 @@ type Difference struct {
 }
 
 // Differences lists what changes from one config to another.
-func Differences(before, after Config) []Difference {
+func Differences(before, after model.Config) []Difference {
 	var differences []Difference
-	earlier := before.settings()
-	for i, now := range after.settings() {
+	earlier := settingsOf(before)
+	for i, now := range settingsOf(after) {
 		was := earlier[i]
 		if was == now {
 			continue
@@ -35,16 +37,16 @@ type setting struct {
 	hiddenName, hidden string
 }
 
-func (c Config) settings() []setting {
+func settingsOf(c model.Config) []setting {
 	settings := []setting{
-		{name: "Private base URL", shown: ShortURL(c.PrivateURL)},
-		{name: "Staging public base URL", shown: ShortURL(c.StagingURL)},
-		{name: "Production public base URL", shown: ShortURL(c.ProductionURL)},
+		{name: "Private base URL", shown: model.ShortURL(c.PrivateURL)},
+		{name: "Staging public base URL", shown: model.ShortURL(c.StagingURL)},
+		{name: "Production public base URL", shown: model.ShortURL(c.ProductionURL)},
 		{name: "Credentials location", shown: string(c.CredentialsLocation)},
 		{name: "API key name", shown: c.UserKeyName},
 		{name: "App ID name", shown: c.AppIDName},
 		{name: "App key name", shown: c.AppKeyName},
-		{name: "Secret token", shown: mask, hiddenName: "value", hidden: c.SecretToken},
+		{name: "Secret token", shown: model.Mask, hiddenName: "value", hidden: c.SecretToken},
 		{name: "Host rewrite", shown: c.HostRewrite},
 		certificatesSetting("Private API's CA", c.UpstreamCA),
 		{name: "Test path", shown: c.TestPath},
@@ -61,10 +63,10 @@ func (c Config) settings() []setting {
 		shown := fmt.Sprintf("%d %s\n%s", reply.Status, reply.ContentType, reply.Body)
 		settings = append(settings, setting{name: reply.Label + " error", shown: shown})
 	}
-	return append(settings, c.rulesSetting(), c.policiesSetting())
+	return append(settings, rulesSetting(c), policiesSetting(c))
 }
 
-func (c Config) rulesSetting() setting {
+func rulesSetting(c model.Config) setting {
 	lines := make([]string, len(c.Rules))
 	for i, rule := range c.Rules {
 		lines[i] = fmt.Sprintf("%s %s → %s +%d", rule.HTTPMethod, rule.Pattern, rule.Metric, rule.Delta)
@@ -75,7 +77,7 @@ func (c Config) rulesSetting() setting {
 	return setting{name: "Mapping rules", shown: strings.Join(lines, "\n")}
 }
 
-func (c Config) policiesSetting() setting {
+func policiesSetting(c model.Config) setting {
 	var names, configurations []string
 	for _, policy := range c.Policies {
 		name := policy.Name
@@ -86,4 +88,12 @@ func (c Config) policiesSetting() setting {
 		configurations = append(configurations, policy.Version+string(policy.Configuration))
 	}
 	return setting{"Policies", strings.Join(names, "\n"), "configuration", strings.Join(configurations, "\n")}
+}
+
+func certificatesSetting(name, pem string) setting {
+	s := setting{name: name, hiddenName: "certificate", hidden: pem}
+	if pem != "" {
+		s.shown = "given"
+	}
+	return s
 }

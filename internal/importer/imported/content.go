@@ -1,0 +1,116 @@
+// Package imported is another installation's content in Gatehouse's terms, on its way from the importer to the writer.
+package imported
+
+import (
+	"fmt"
+
+	"gatehouse/internal/model"
+)
+
+// Content is another installation's content in Gatehouse's terms. Every ID in it is the source's.
+type Content struct {
+	// Source tells this installation from others that have been imported.
+	Source       string
+	Services     []Service
+	Accounts     []Account
+	Applications []Application
+}
+
+// Service is a service with all that belongs to it but its applications.
+type Service struct {
+	model.Service
+	Original Original
+	// Token is empty if the source does not show it.
+	Token string
+	// Metrics list a parent before its methods.
+	Metrics []Metric
+	Plans   []Plan
+	Draft   model.Config
+	// Staging and Production are nil where nothing is to be deployed.
+	Staging, Production *model.Deployment
+	// HeldBack are the environments whose version could not be reproduced.
+	HeldBack []model.Environment
+}
+
+// Metric names its parent, if it has one, by system name.
+type Metric struct {
+	SystemName, Parent string
+	model.MetricSettings
+}
+
+// Plan is a plan with its limits.
+type Plan struct {
+	model.Plan
+	Original Original
+	Limits   []Limit
+}
+
+// Limit names its metric by system name.
+type Limit struct {
+	Metric string
+	model.LimitSettings
+}
+
+// Account is an account with its users, who have no passwords.
+type Account struct {
+	model.Account
+	Original Original
+	Users    []User
+	// UsersHidden is set if the source would not list them, which says nothing about who they are.
+	UsersHidden bool
+}
+
+// User is a developer.
+type User struct {
+	model.User
+	Original Original
+}
+
+// Application is an application with the values of its keys and filters.
+type Application struct {
+	model.Application
+	Original                Original
+	KeyValues, FilterValues []string
+}
+
+// Note tells of something that could not be carried over as it was. It holds no secret.
+type Note struct {
+	// About is empty for the import as a whole.
+	About, Text string
+}
+
+// Notes gathers them, each once.
+type Notes struct {
+	List []Note
+	seen map[Note]bool
+}
+
+// Add notes a whole sentence.
+func (n *Notes) Add(about, format string, args ...any) {
+	note := Note{about, fmt.Sprintf(format, args...)}
+	if n.seen == nil {
+		n.seen = map[Note]bool{}
+	}
+	if !n.seen[note] {
+		n.seen[note], n.List = true, append(n.List, note)
+	}
+}
+
+// About names the service in notes.
+func (s Service) About() string { return fmt.Sprintf("Service %q (%d)", s.Name, s.ID) }
+
+// About names the account in notes.
+func (a Account) About() string { return fmt.Sprintf("Account %q (%d)", a.OrgName, a.ID) }
+
+// About names the application in notes.
+func (a Application) About() string { return fmt.Sprintf("Application %q (%d)", a.Name, a.ID) }
+
+// Count says what became of the entities of one kind.
+type Count struct {
+	Added, Changed, Unchanged, LeftOut int
+}
+
+// Result says what an import did.
+type Result struct {
+	Services, Plans, Accounts, Users, Applications Count
+}
