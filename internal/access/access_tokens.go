@@ -15,7 +15,7 @@ type Tokens struct {
 	store *change.Store
 }
 
-// NewTokens makes Tokens on a store.
+// NewTokens wires Tokens.
 func NewTokens(store *change.Store) *Tokens {
 	return &Tokens{store}
 }

@@ -17,7 +17,7 @@ type Passwords struct {
 	settings *provider.Settings
 }
 
-// NewPasswords makes Passwords on a store.
+// NewPasswords wires Passwords.
 func NewPasswords(store *change.Store, settings *provider.Settings) *Passwords {
 	return &Passwords{store, settings}
 }

@@ -18,7 +18,7 @@ type Sessions struct {
 	store *change.Store
 }
 
-// NewSessions makes Sessions on a store.
+// NewSessions wires Sessions.
 func NewSessions(store *change.Store) *Sessions {
 	return &Sessions{store}
 }

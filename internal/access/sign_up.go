@@ -22,7 +22,7 @@ type SignUps struct {
 	open     OpenAccount
 }
 
-// NewSignUps makes SignUps on a store.
+// NewSignUps wires SignUps.
 func NewSignUps(store *change.Store, settings *provider.Settings, open OpenAccount) *SignUps {
 	return &SignUps{store, settings, open}
 }

@@ -14,7 +14,7 @@ type Staff struct {
 	store *change.Store
 }
 
-// NewStaff makes Staff on a store.
+// NewStaff wires Staff.
 func NewStaff(store *change.Store) *Staff {
 	return &Staff{store}
 }

@@ -18,7 +18,7 @@ type Teams struct {
 	settings *provider.Settings
 }
 
-// NewTeams makes Teams on a store.
+// NewTeams wires Teams.
 func NewTeams(store *change.Store, settings *provider.Settings) *Teams {
 	return &Teams{store, settings}
 }

@@ -20,7 +20,7 @@ type Users struct {
 	store *change.Store
 }
 
-// NewUsers makes Users on a store.
+// NewUsers wires Users.
 func NewUsers(store *change.Store) *Users {
 	return &Users{store}
 }

@@ -17,7 +17,7 @@ type AuditLog struct {
 	store *Store
 }
 
-// NewAuditLog makes AuditLog on a store.
+// NewAuditLog wires AuditLog.
 func NewAuditLog(store *Store) *AuditLog {
 	return &AuditLog{store}
 }

@@ -19,7 +19,7 @@ type Accounts struct {
 	settings *provider.Settings
 }
 
-// NewAccounts makes Accounts on a store.
+// NewAccounts wires Accounts.
 func NewAccounts(store *change.Store, settings *provider.Settings) *Accounts {
 	return &Accounts{store, settings}
 }

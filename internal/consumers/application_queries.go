@@ -63,7 +63,7 @@ func FindApplication(view change.View, id model.ID) (model.Application, error) {
 // whole is the scope that loads what belongs to an application.
 func whole(view change.View) func(*gorm.DB) *gorm.DB {
 	oldestFirst := func(query *gorm.DB) *gorm.DB { return query.Order("id") }
-	stillKnown := func(query *gorm.DB) *gorm.DB { return unended(view, query) }
+	stillKnown := func(query *gorm.DB) *gorm.DB { return withoutEndedKeys(view, query) }
 	return func(query *gorm.DB) *gorm.DB {
 		return query.Preload("Service").Preload("Account").Preload("Plan").Preload("Keys", oldestFirst, stillKnown).Preload("ReferrerFilters", oldestFirst)
 	}
@@ -78,7 +78,7 @@ func selectApplications(view change.View, filter ApplicationFilter) *gorm.DB {
 	}
 	if filter.UserKey != "" {
 		holders := view.SQL.Table("keys").Select("application_id").Where("digest = ? AND kind = ?", view.Vault.Digest(filter.UserKey).Bytes(), model.UserKey)
-		query = query.Where("id IN (?)", unended(view, holders))
+		query = query.Where("id IN (?)", withoutEndedKeys(view, holders))
 	}
 	if typed := model.Trim(filter.Search); typed != "" {
 		query = searchApplications(view, query, typed)

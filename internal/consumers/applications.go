@@ -17,7 +17,7 @@ type Applications struct {
 	store *change.Store
 }
 
-// NewApplications makes Applications on a store.
+// NewApplications wires Applications.
 func NewApplications(store *change.Store) *Applications {
 	return &Applications{store}
 }

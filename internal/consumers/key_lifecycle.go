@@ -16,9 +16,9 @@ import (
 // endedKeysKept is how many of an application's ended keys are remembered, by digest, to tell a caller what became of one.
 const endedKeysKept = 5
 
-// unended narrows a query on keys to those that have been neither revoked nor replaced for good. Expired ones stay,
+// withoutEndedKeys narrows a query on keys to those that have been neither revoked nor replaced for good. Expired ones stay,
 // since their expiry can be moved.
-func unended(view change.View, query *gorm.DB) *gorm.DB {
+func withoutEndedKeys(view change.View, query *gorm.DB) *gorm.DB {
 	return query.Where("NOT revoked AND (replaced_at IS NULL OR expires_at > ?)", view.Now())
 }
 

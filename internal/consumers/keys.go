@@ -13,7 +13,7 @@ type Keys struct {
 	store *change.Store
 }
 
-// NewKeys makes Keys on a store.
+// NewKeys wires Keys.
 func NewKeys(store *change.Store) *Keys {
 	return &Keys{store}
 }

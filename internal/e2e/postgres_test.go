@@ -100,7 +100,7 @@ func nodesStartTogether(t *testing.T, postgres *backing.PostgresServer, url stri
 func aSecondNodeIsRefused(t *testing.T, _ *backing.PostgresServer, url string) {
 	config := anotherNode(harness.Start(t, harness.WithDatabase(url)))
 	for _, config.SeveralNodes = range []bool{false, true} {
-		if _, err := server.Start(t.Context(), config); !errors.Is(err, database.ErrOccupied) {
+		if _, err := server.Start(t.Context(), config); !errors.Is(err, database.ErrLockHeld) {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -147,7 +147,7 @@ func nodesOutliveAnOutage(t *testing.T, postgres *backing.PostgresServer, url st
 	}
 	awaitLog(t, b, "out of touch")
 	expectReadiness(t, b, 200)
-	b.Clock.Advance(server.OutOfTouch)
+	b.Clock.Advance(server.MaxStaleness)
 	expectReadiness(t, b, 503)
 	if !answers(b, s, app, 200)() {
 		t.Error("after a long outage the node should still serve")

@@ -31,7 +31,7 @@ type program struct {
 	now     func() time.Time
 }
 
-// Compiler makes the programs that the directory keeps, and checks their parts for the registry.
+// Compiler makes the programs that the directory keeps, and checks their parts before they are saved.
 type Compiler struct {
 	Proxies   peer.Proxies
 	Providers *oidc.Providers

@@ -25,12 +25,12 @@ func Backup(ctx context.Context, storage Storage, file string) error {
 		return fmt.Errorf("%s already exists, and a backup replaces nothing: name a new file", file)
 	}
 	// The copy gets its name only once it is whole.
-	workshop, err := os.MkdirTemp(filepath.Dir(file), ".backup-*")
+	tempDir, err := os.MkdirTemp(filepath.Dir(file), ".backup-*")
 	if err != nil {
 		return fmt.Errorf("cannot write to %s: %w", filepath.Dir(file), errors.Unwrap(err))
 	}
-	defer func() { _ = os.RemoveAll(workshop) }()
-	draft := filepath.Join(workshop, DatabaseFile)
+	defer func() { _ = os.RemoveAll(tempDir) }()
+	draft := filepath.Join(tempDir, DatabaseFile)
 	if err := database.Copy(ctx, storage.databasePath(), draft); err != nil {
 		return fmt.Errorf("copy the database to %s: %w", file, err)
 	}
@@ -57,18 +57,18 @@ func Restore(ctx context.Context, storage Storage, file string, now func() time.
 	if _, err := os.Stat(file); err != nil {
 		return "", fmt.Errorf("cannot read %s: %w", file, errors.Unwrap(err))
 	}
-	lock, err := storage.claim()
+	lock, err := storage.lockDataDir()
 	if err != nil {
 		return "", err
 	}
 	defer func() { err = errors.Join(err, lock.Unlock()) }()
-	workshop, err := os.MkdirTemp(storage.DataDir, ".restore-*")
+	tempDir, err := os.MkdirTemp(storage.DataDir, ".restore-*")
 	if err != nil {
 		return "", err
 	}
-	defer func() { _ = os.RemoveAll(workshop) }()
-	draft := filepath.Join(workshop, DatabaseFile)
-	if err := storage.rehearse(ctx, file, draft, now); err != nil {
+	defer func() { _ = os.RemoveAll(tempDir) }()
+	draft := filepath.Join(tempDir, DatabaseFile)
+	if err := storage.openCopy(ctx, file, draft, now); err != nil {
 		return "", fmt.Errorf("%s was not restored, and nothing has changed: %w", file, err)
 	}
 	if keptIn, err = storage.setDatabaseAside(now()); err == nil {
@@ -80,8 +80,8 @@ func Restore(ctx context.Context, storage Storage, file string, now func() time.
 	return keptIn, errors.Join(err, syncFolder(storage.DataDir))
 }
 
-// rehearse copies a backup to draft, and opens that as a start would.
-func (s Storage) rehearse(ctx context.Context, file, draft string, now func() time.Time) error {
+// openCopy copies a backup to draft, and opens that as a start would.
+func (s Storage) openCopy(ctx context.Context, file, draft string, now func() time.Time) error {
 	if err := database.Check(ctx, file); err != nil {
 		return err
 	}

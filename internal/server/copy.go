@@ -18,7 +18,7 @@ func Copy(ctx context.Context, storage Storage, url string, now func() time.Time
 	if err := storage.requireDatabase(); err != nil {
 		return err
 	}
-	lock, err := storage.claim()
+	lock, err := storage.lockDataDir()
 	if err != nil {
 		return err
 	}

@@ -44,7 +44,7 @@ func (s *Server) adminHandler() http.Handler {
 		Shared:      s.applicationSources(),
 		Sealer:      s.vault,
 		Reports:     s.usage.Reports,
-		Rankings:    ranking.NewKeeper(s.directory, s.usage.Counters, s.config.Now),
+		Rankings:    ranking.NewCache(s.directory, s.usage.Counters, s.config.Now),
 		Refusals:    s.refusals,
 		Gateway:     s.gate,
 		Log:         s.config.Log,

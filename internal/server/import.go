@@ -76,7 +76,7 @@ func (c ImportConfig) withTarget(ctx context.Context, do func(*installation) err
 		}
 	}
 	if storage.DatabaseURL == "" {
-		lock, claimErr := storage.claim()
+		lock, claimErr := storage.lockDataDir()
 		if claimErr != nil {
 			return claimErr
 		}

@@ -27,19 +27,19 @@ import (
 	"gatehouse/internal/wire/proxy"
 )
 
-// drainTime is how long calls in progress get to finish at shutdown.
-const drainTime = 25 * time.Second
+// drainTimeout is how long calls in progress get to finish at shutdown.
+const drainTimeout = 25 * time.Second
 
 // Server is a running Gatehouse.
 type Server struct {
 	config  Config
 	proxies peer.Proxies
-	// A node holds lock on SQLite, and membership on PostgreSQL.
+	// A node holds lock on SQLite, and nodeLock on PostgreSQL.
 	lock       *flock.Flock
-	membership *database.Membership
-	inTouchAt  atomic.Pointer[time.Time]
-	// displaced is set while another node holds this one's place, and makes changes that this one does not hear of.
-	displaced atomic.Bool
+	nodeLock   *database.NodeLock
+	caughtUpAt atomic.Pointer[time.Time]
+	// lostLock is set while another node holds the node lock, and makes changes that this one does not hear of.
+	lostLock atomic.Bool
 	*installation
 	usage     *usage.Store
 	redis     *usage.Redis
@@ -67,7 +67,7 @@ func Start(ctx context.Context, config Config) (*Server, error) {
 	s := &Server{config: config, proxies: peer.Proxies{Trusted: config.TrustedProxies}, stopWorkers: func() {}}
 	var err error
 	if config.DatabaseURL == "" {
-		if s.lock, err = config.claim(); err != nil {
+		if s.lock, err = config.lockDataDir(); err != nil {
 			return nil, err
 		}
 	}
@@ -78,7 +78,7 @@ func Start(ctx context.Context, config Config) (*Server, error) {
 	}
 	var greeting welcome
 	if err == nil {
-		err = s.db.Alone(ctx, database.Starting, func() (err error) {
+		err = s.db.WithLock(ctx, database.Starting, func() (err error) {
 			greeting, err = s.firstRun(ctx)
 			return err
 		})
@@ -106,7 +106,7 @@ func (s *Server) open(ctx context.Context) (err error) {
 		s.providerKey = s.config.ProviderKey
 	}
 	if s.db.Shared() {
-		if s.membership, err = s.db.Join(ctx, s.config.SeveralNodes || s.config.RedisURL != ""); err != nil {
+		if s.nodeLock, err = s.db.LockAsNode(ctx, s.config.SeveralNodes || s.config.RedisURL != ""); err != nil {
 			return err
 		}
 	} else if err := s.core.Outbox.ReleaseLeases(ctx); err != nil {
@@ -142,13 +142,13 @@ func (s *Server) serve() {
 	s.workers.Go(func() { s.refusals.Run(ctx, s.config.Log) })
 	s.workers.Go(func() { s.providers.Run(ctx) })
 	s.workers.Go(func() { s.mail.Run(ctx) })
-	s.workers.Go(func() { s.ageRecords(ctx) })
+	s.workers.Go(func() { s.applyRetention(ctx) })
 	s.workers.Go(func() {
 		s.usage.Run(ctx, s.config.Log, func(id model.ID) bool { return s.directory.Application(id) != nil })
 	})
 	s.workers.Go(func() { clientsync.Worker{Outbox: s.core.Outbox, Log: s.config.Log, Now: s.config.Now}.Run(ctx) })
-	if s.membership != nil {
-		s.noteInTouch()
+	if s.nodeLock != nil {
+		s.noteCaughtUp()
 		s.workers.Go(func() { s.follow(ctx) })
 	}
 	if s.redis != nil {
@@ -164,7 +164,7 @@ func (s *Server) serve() {
 func (s *Server) Wait(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
-		s.config.Log.Info("shutting down once the calls in progress have ended", "at_most", drainTime.String())
+		s.config.Log.Info("shutting down once the calls in progress have ended", "at_most", drainTimeout.String())
 		return s.Close()
 	case err := <-s.failed:
 		return errors.Join(err, s.Close())
@@ -174,7 +174,7 @@ func (s *Server) Wait(ctx context.Context) error {
 // Close lets calls in progress finish, writes their usage, and closes the database.
 func (s *Server) Close() error {
 	s.ready.Store(false)
-	ctx, cancel := context.WithTimeout(context.Background(), drainTime)
+	ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
 	defer cancel()
 	var draining sync.WaitGroup
 	for _, l := range s.listeners {
@@ -200,8 +200,8 @@ func (s *Server) Close() error {
 	if s.accessLog != nil {
 		s.accessLog.Close()
 	}
-	if s.membership != nil {
-		s.membership.Leave()
+	if s.nodeLock != nil {
+		s.nodeLock.Release()
 	}
 	if s.lock != nil {
 		errs = append(errs, s.lock.Unlock())
@@ -211,8 +211,8 @@ func (s *Server) Close() error {
 
 // lastWrite tries again, since there is no later write: each pooled connection that has been cut fails once.
 func lastWrite(flush func(context.Context) error) (err error) {
-	const attempts, patience = 6, 5 * time.Second
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	const attempts, timeout = 6, 5 * time.Second
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	for range attempts {
 		if err = flush(context.Background()); err == nil || ctx.Err() != nil {

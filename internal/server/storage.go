@@ -89,9 +89,9 @@ func (s Storage) unlock(ctx context.Context, db *database.DB, compiler compiler,
 	return i, nil
 }
 
-// claim takes the data directory for this process. Two servers would each miss the other's revocations and counts.
+// lockDataDir takes the data directory for this process. Two servers would each miss the other's revocations and counts.
 // The system lifts the lock when the process ends, however that happens.
-func (s Storage) claim() (*flock.Flock, error) {
+func (s Storage) lockDataDir() (*flock.Flock, error) {
 	if err := s.prepare(); err != nil {
 		return nil, err
 	}

@@ -15,7 +15,7 @@ type Catalogue struct {
 	store *change.Store
 }
 
-// NewCatalogue makes Catalogue on a store.
+// NewCatalogue wires Catalogue.
 func NewCatalogue(store *change.Store) *Catalogue {
 	return &Catalogue{store}
 }

@@ -19,7 +19,7 @@ type Integrations struct {
 	publicURL func(host string) string
 }
 
-// NewIntegrations makes Integrations on a store.
+// NewIntegrations wires Integrations.
 func NewIntegrations(store *change.Store, grammar Grammar, publicURL func(host string) string) *Integrations {
 	return &Integrations{store, grammar, publicURL}
 }

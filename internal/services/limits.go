@@ -14,7 +14,7 @@ type Limits struct {
 	store *change.Store
 }
 
-// NewLimits makes Limits on a store.
+// NewLimits wires Limits.
 func NewLimits(store *change.Store) *Limits {
 	return &Limits{store}
 }

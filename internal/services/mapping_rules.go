@@ -15,7 +15,7 @@ type Rules struct {
 	grammar Grammar
 }
 
-// NewRules makes Rules on a store.
+// NewRules wires Rules.
 func NewRules(store *change.Store, grammar Grammar) *Rules {
 	return &Rules{store, grammar}
 }

@@ -15,7 +15,7 @@ type Metrics struct {
 	store *change.Store
 }
 
-// NewMetrics makes Metrics on a store.
+// NewMetrics wires Metrics.
 func NewMetrics(store *change.Store) *Metrics {
 	return &Metrics{store}
 }

@@ -14,7 +14,7 @@ type Plans struct {
 	store *change.Store
 }
 
-// NewPlans makes Plans on a store.
+// NewPlans wires Plans.
 func NewPlans(store *change.Store) *Plans {
 	return &Plans{store}
 }

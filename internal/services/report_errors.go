@@ -13,7 +13,7 @@ type ReportErrors struct {
 	store *change.Store
 }
 
-// NewReportErrors makes ReportErrors on a store.
+// NewReportErrors wires ReportErrors.
 func NewReportErrors(store *change.Store) *ReportErrors {
 	return &ReportErrors{store}
 }

@@ -17,7 +17,7 @@ type Services struct {
 	applications Applications
 }
 
-// NewServices makes Services on a store.
+// NewServices wires Services.
 func NewServices(store *change.Store, integrations *Integrations, applications Applications) *Services {
 	return &Services{store, integrations, applications}
 }

@@ -82,7 +82,7 @@ func (s *Store) foldIfDue(ctx context.Context) error {
 func (s *Store) Fold(ctx context.Context) error {
 	s.folding.Lock()
 	defer s.folding.Unlock()
-	return s.db.Alone(ctx, database.Folding, func() error { return s.fold(ctx) })
+	return s.db.WithLock(ctx, database.Folding, func() error { return s.fold(ctx) })
 }
 
 func (s *Store) fold(ctx context.Context) error {

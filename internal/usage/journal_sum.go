@@ -52,8 +52,8 @@ func (s *summation) addCounters() error {
 	if err := s.read(latest.restore, func(*stats.Entry) {}); err != nil {
 		return err
 	}
-	latest.meters.Each(func(id model.ID, shelved *shelvedMeter) {
-		for _, c := range shelved.meter {
+	latest.byApplication.Each(func(id model.ID, kept *inlineCounters) {
+		for _, c := range kept.counterSet {
 			s.step.counters = append(s.step.counters, savedCounter{id, c})
 		}
 		s.endStepAt(4 * directSize)

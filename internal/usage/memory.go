@@ -10,35 +10,35 @@ import (
 
 // Memory is the Counters of a single process.
 type Memory struct {
-	meters *idtable.Locked[shelvedMeter]
+	byApplication *idtable.Locked[inlineCounters]
 }
 
-// meter is one application's counters. There are few, so a scan beats a map.
-type meter []counter
+// counterSet is one application's counters. There are few, so a scan beats a map.
+type counterSet []counter
 
-// shelvedMeter has room beside it for the one counter that most applications need.
-type shelvedMeter struct {
-	meter
+// inlineCounters has room beside it for the one counter that most applications need.
+type inlineCounters struct {
+	counterSet
 	space [1]counter
 }
 
 // NewMemory makes counters that all stand at zero.
 func NewMemory() *Memory {
-	return &Memory{meters: idtable.NewLocked(func(m *shelvedMeter) { m.meter = m.space[:0] })}
+	return &Memory{byApplication: idtable.NewLocked(func(m *inlineCounters) { m.counterSet = m.space[:0] })}
 }
 
 // Apply holds only the application's own lock, and never fails.
 func (m *Memory) Apply(_ context.Context, charge Charge, current []int64) (int, error) {
-	locked := m.meters.Lock(charge.countersID())
+	locked := m.byApplication.Lock(charge.countersID())
 	defer locked.Unlock()
 	blocking := locked.Value.apply(&charge, current)
 	if locked.Value.unsaved() {
-		m.meters.MarkChanged(locked)
+		m.byApplication.MarkChanged(locked)
 	}
 	return blocking, nil
 }
 
-func (m meter) unsaved() bool {
+func (m counterSet) unsaved() bool {
 	for i := range m {
 		if m[i].unsaved {
 			return true
@@ -47,7 +47,7 @@ func (m meter) unsaved() bool {
 	return false
 }
 
-func (m *meter) apply(charge *Charge, current []int64) (blocking int) {
+func (m *counterSet) apply(charge *Charge, current []int64) (blocking int) {
 	now := charge.present()
 	m.read(charge.Limits, now, current)
 	if charge.Action != Record {
@@ -67,21 +67,21 @@ func (m *meter) apply(charge *Charge, current []int64) (blocking int) {
 	return Fits
 }
 
-func (m *meter) read(limits []model.Quota, now present, current []int64) {
+func (m *counterSet) read(limits []model.Quota, now present, current []int64) {
 	for i, limit := range limits {
 		current[i] = m.counter(limit.MetricID, now).counts[limit.Period-1]
 	}
 }
 
 // counter gives the metric's counter, moved to the present.
-func (m *meter) counter(metricID model.ID, now present) *counter {
+func (m *counterSet) counter(metricID model.ID, now present) *counter {
 	c := m.find(metricID, now.minute)
 	c.moveTo(now)
 	return c
 }
 
 // find gives the metric's counter as it stands, or a new one at the minute.
-func (m *meter) find(metricID model.ID, minute int64) *counter {
+func (m *counterSet) find(metricID model.ID, minute int64) *counter {
 	for i := range *m {
 		if c := &(*m)[i]; c.metricID == metricID {
 			return c
@@ -98,9 +98,9 @@ type savedCounter struct {
 }
 
 func (m *Memory) takeUnsaved(b *batch) {
-	m.meters.Drain(func(id model.ID, counters *shelvedMeter) {
-		for i := range counters.meter {
-			if c := &counters.meter[i]; c.unsaved {
+	m.byApplication.Drain(func(id model.ID, counters *inlineCounters) {
+		for i := range counters.counterSet {
+			if c := &counters.counterSet[i]; c.unsaved {
 				c.unsaved = false
 				saved := savedCounter{id, *c}
 				saved.ahead = slices.Clone(c.ahead)
@@ -113,16 +113,16 @@ func (m *Memory) takeUnsaved(b *batch) {
 // putBack marks counters whose write failed, so that the next write has their latest counts.
 func (m *Memory) putBack(unsaved []savedCounter) {
 	for _, saved := range unsaved {
-		locked := m.meters.Lock(saved.applicationID)
+		locked := m.byApplication.Lock(saved.applicationID)
 		locked.Value.find(saved.metricID, saved.asOf).unsaved = true
-		m.meters.MarkChanged(locked)
+		m.byApplication.MarkChanged(locked)
 		locked.Unlock()
 	}
 }
 
 // restore takes a saved counter, unless a later copy is here already.
 func (m *Memory) restore(saved savedCounter) {
-	locked := m.meters.Lock(saved.applicationID)
+	locked := m.byApplication.Lock(saved.applicationID)
 	defer locked.Unlock()
 	if c := locked.Value.find(saved.metricID, saved.asOf); saved.version >= c.version {
 		*c = saved.counter

@@ -80,13 +80,13 @@ func (s *Store) Share(ctx context.Context, options RedisOptions) (*Redis, error)
 
 // Run reconnects, sends gathered usage and learns what other nodes have counted, until ctx ends.
 func (r *Redis) Run(ctx context.Context, countersInUse func(model.ID) bool) {
-	var chores sync.WaitGroup
-	defer chores.Wait()
-	chores.Go(func() { r.keepLinked(ctx) })
-	chores.Go(func() { r.followDatabase(ctx) })
-	chores.Go(func() { r.shareClock(ctx) })
-	chores.Go(func() {
-		for pause(ctx, tidyInterval) {
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	workers.Go(func() { r.keepLinked(ctx) })
+	workers.Go(func() { r.followDatabase(ctx) })
+	workers.Go(func() { r.shareClock(ctx) })
+	workers.Go(func() {
+		for sleep(ctx, tidyInterval) {
 			r.gathered.KeepOnly(countersInUse)
 		}
 	})
@@ -153,7 +153,7 @@ func (r *Redis) applyAlone(charge *Charge, zeros []int64, cause error) (int, err
 }
 
 // exchange runs the script, with the application's gathered usage ahead of the charge. It gives the counters between the two.
-func (r *Redis) exchange(ctx context.Context, charge *Charge) (meter, error) {
+func (r *Redis) exchange(ctx context.Context, charge *Charge) (counterSet, error) {
 	charge.latestMinute = r.latestMinute.Load()
 	link := r.link.Load()
 	if link == nil || link.broken.Err() != nil {

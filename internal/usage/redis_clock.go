@@ -38,7 +38,7 @@ func (r *Redis) shareClock(ctx context.Context) {
 				warned = behind
 			}
 		}
-		if !pause(ctx, clockInterval) {
+		if !sleep(ctx, clockInterval) {
 			return
 		}
 	}

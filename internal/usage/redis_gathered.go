@@ -102,7 +102,7 @@ func (r *Redis) sendGathered(ctx context.Context) error {
 	senders.SetLimit(sendersAtOnce)
 	for _, id := range waiting {
 		senders.Go(func() error {
-			var counters meter
+			var counters counterSet
 			err := ctx.Err()
 			if err == nil {
 				counters, err = r.exchange(ctx, &Charge{ApplicationID: id, Now: r.options.Now()})

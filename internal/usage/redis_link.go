@@ -148,9 +148,9 @@ func (r *Redis) keepLinked(ctx context.Context) {
 			r.logOutage(context.Cause(current.broken))
 			current.client.Close()
 			// By then every node has saved what it last saw.
-			pause(ctx, 2*writeInterval)
+			sleep(ctx, 2*writeInterval)
 		}
-		if !pause(ctx, reconnectInterval) {
+		if !sleep(ctx, reconnectInterval) {
 			return
 		}
 		if next, err := r.connect(ctx); err == nil {

@@ -18,8 +18,8 @@ const (
 )
 
 // copyOf copies the counters that a charge and the usage gathered before it need.
-func (m *Memory) copyOf(charge *Charge, earlier gathered) (copies meter) {
-	locked := m.meters.Lock(charge.countersID())
+func (m *Memory) copyOf(charge *Charge, earlier gathered) (copies counterSet) {
+	locked := m.byApplication.Lock(charge.countersID())
 	defer locked.Unlock()
 	include := func(metricID model.ID) {
 		if !slices.ContainsFunc(copies, func(c counter) bool { return c.metricID == metricID }) {
@@ -43,8 +43,8 @@ func (m *Memory) copyOf(charge *Charge, earlier gathered) (copies meter) {
 }
 
 // adopt takes the counters that are later than its own. Those that this node changed are queued for the database.
-func (m *Memory) adopt(id model.ID, seen meter) {
-	locked := m.meters.Lock(id)
+func (m *Memory) adopt(id model.ID, seen counterSet) {
+	locked := m.byApplication.Lock(id)
 	defer locked.Unlock()
 	for _, c := range seen {
 		own := locked.Value.find(c.metricID, c.asOf)
@@ -53,7 +53,7 @@ func (m *Memory) adopt(id model.ID, seen meter) {
 			*own = c
 		}
 		if own.unsaved = unsaved; unsaved {
-			m.meters.MarkChanged(locked)
+			m.byApplication.MarkChanged(locked)
 		}
 	}
 }
@@ -68,7 +68,7 @@ func (r *Redis) reloadApplication(ctx context.Context, id model.ID) {
 
 // followDatabase keeps seeds and a Survey true of the applications that call other nodes.
 func (r *Redis) followDatabase(ctx context.Context) {
-	for wait := followInterval; pause(ctx, wait); {
+	for wait := followInterval; sleep(ctx, wait); {
 		started := time.Now()
 		if wait = followInterval; r.store.Reload(ctx) == nil {
 			wait = max(wait, followRest*time.Since(started))
@@ -76,8 +76,8 @@ func (r *Redis) followDatabase(ctx context.Context) {
 	}
 }
 
-// pause waits, and tells whether ctx is still going.
-func pause(ctx context.Context, length time.Duration) bool {
+// sleep waits, and tells whether ctx is still going.
+func sleep(ctx context.Context, length time.Duration) bool {
 	select {
 	case <-ctx.Done():
 		return false

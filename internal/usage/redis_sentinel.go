@@ -65,7 +65,7 @@ func (all sentinels) primary(ctx context.Context) (address string, err error) {
 
 // watch ends the link when the primary moves. Sentinels that are away end nothing.
 func (all sentinels) watch(ctx context.Context, current *link) {
-	for pause(ctx, sentinelInterval) {
+	for sleep(ctx, sentinelInterval) {
 		if address, err := all.primary(ctx); err == nil && address != current.primary {
 			current.end(fmt.Errorf("the sentinels have made %s the primary", address))
 		}

@@ -69,7 +69,7 @@ func appendAmount(out []byte, amount Amount, dated bool, minute int64) []byte {
 }
 
 // scriptArguments are a header, the present windows, and five for each seed: field, seed, gathered usage, amount and limits.
-func scriptArguments(charge *Charge, seeds meter, earlier gathered, seeded bool) []string {
+func scriptArguments(charge *Charge, seeds counterSet, earlier gathered, seeded bool) []string {
 	arguments, out := make([]string, 0, 2+5*len(seeds)), make([]byte, 0, 128)
 	add := func(argument []byte) { arguments, out = append(arguments, string(argument)), argument[:0] }
 	now := charge.present()

@@ -111,11 +111,11 @@ func (b batch) write(tx *gorm.DB) error {
 
 // Run writes usage until ctx ends. The caller flushes once more when the last call has been served.
 func (s *Store) Run(ctx context.Context, log *slog.Logger, applicationExists func(model.ID) bool) {
-	var chores sync.WaitGroup
-	defer chores.Wait()
-	chores.Go(func() { repeat(ctx, log, time.Second, "the usage journal", s.foldIfDue) })
-	chores.Go(func() {
-		for pause(ctx, tidyInterval) {
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	workers.Go(func() { repeat(ctx, log, time.Second, "the usage journal", s.foldIfDue) })
+	workers.Go(func() {
+		for sleep(ctx, tidyInterval) {
 			_ = s.Tidy(ctx, applicationExists) // the next round frees the same memory
 		}
 	})

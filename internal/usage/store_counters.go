@@ -62,7 +62,7 @@ func (s *Store) Tidy(ctx context.Context, applicationExists func(model.ID) bool)
 	s.Statistics.KeepOnly(applicationExists)
 	// In this order: an application leaves the directory only after the commit that hands its counters on.
 	gone := map[model.ID]bool{}
-	s.Counters.meters.Each(func(id model.ID, _ *shelvedMeter) {
+	s.Counters.byApplication.Each(func(id model.ID, _ *inlineCounters) {
 		if !applicationExists(id) {
 			gone[id] = true
 		}
@@ -79,6 +79,6 @@ func (s *Store) Tidy(ctx context.Context, applicationExists func(model.ID) bool)
 	for _, id := range kept {
 		delete(gone, id)
 	}
-	s.Counters.meters.KeepOnly(func(id model.ID) bool { return !gone[id] })
+	s.Counters.byApplication.KeepOnly(func(id model.ID) bool { return !gone[id] })
 	return nil
 }

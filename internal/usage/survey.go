@@ -9,14 +9,14 @@ import (
 
 // Reading is one application's counters during a Survey. It must not be kept.
 type Reading struct {
-	meter meter
-	now   present
+	counterSet counterSet
+	now        present
 }
 
 // Count is the use of a metric in the period's present window.
 func (r Reading) Count(metricID model.ID, period model.Period) int64 {
-	for i := range r.meter {
-		if c := &r.meter[i]; c.metricID == metricID {
+	for i := range r.counterSet {
+		if c := &r.counterSet[i]; c.metricID == metricID {
 			c.moveTo(r.now)
 			return c.counts[period-1]
 		}
@@ -25,11 +25,11 @@ func (r Reading) Count(metricID model.ID, period model.Period) int64 {
 }
 
 // Applications tells how many applications have counters.
-func (m *Memory) Applications() int { return m.meters.Len() }
+func (m *Memory) Applications() int { return m.byApplication.Len() }
 
 // Survey visits every application that has counters, holding only that one's lock.
 func (m *Memory) Survey(now time.Time, visit func(countersID model.ID, reading Reading)) {
 	// Only a call moves a counter back, since only it knows the other nodes' clocks.
 	forward := present{minuteOf(now), math.MaxInt64}
-	m.meters.Each(func(id model.ID, shelved *shelvedMeter) { visit(id, Reading{shelved.meter, forward}) })
+	m.byApplication.Each(func(id model.ID, kept *inlineCounters) { visit(id, Reading{kept.counterSet, forward}) })
 }

@@ -53,7 +53,7 @@ type Deps struct {
 	Refusals *refusals.Log
 	Gateway  *gateway.Gateway
 	Reports  *stats.Reports
-	Rankings *ranking.Keeper
+	Rankings *ranking.Cache
 	Log      *slog.Logger
 	Now      func() time.Time
 	// ProviderKey is the one in force.
@@ -77,7 +77,7 @@ func Mount(e *echo.Echo, deps Deps) {
 	public, g := p.sessions.Mount(e, site, p.requireSetUp)
 	public.GET(setUpPath, p.setUpForm)
 	public.POST(setUpPath, p.setUp)
-	g = g.Group("", heedRole(g))
+	g = g.Group("", enforceReadOnly(g))
 	p.insightRoutes(g)
 	p.serviceRoutes(g)
 	p.accountRoutes(g)

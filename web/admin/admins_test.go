@@ -86,7 +86,7 @@ func TestReadOnlyUsersOnlyLook(t *testing.T) {
 	}
 	asColleague := change.WithActor(t.Context(), harness.Must(g.Core().Staff.Find(t.Context(), 2))(t).Actor())
 	if _, err := g.Core().Keys.Reveal(asColleague, app.ID, app.Keys[0].ID); !errors.Is(err, model.ErrForbidden) {
-		t.Errorf("the registry answered a reveal with %v", err)
+		t.Errorf("the store answered a reveal with %v", err)
 	}
 
 	v.Follow("Change password").Press("Change password", "current_password", colleaguePassword, "password", "another one", "password_confirmation", "another one")

@@ -9,9 +9,9 @@ import (
 	"gatehouse/web/page"
 )
 
-// heedRole fits pages to a read-only visitor, and refuses their forms unread. The store would refuse any change, but
+// enforceReadOnly fits pages to a read-only visitor, and refuses their forms unread. The store would refuse any change, but
 // some forms act without it, such as a connection test.
-func heedRole(g *page.Routes) echo.MiddlewareFunc {
+func enforceReadOnly(g *page.Routes) echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
 			if refusal := change.Permit(c.Request().Context()); refusal != nil {

@@ -13,8 +13,8 @@ import (
 	"gatehouse/web/page"
 )
 
-// discoveryPatience is how long a page waits for a provider whose endpoints are not known yet.
-const discoveryPatience = 2 * time.Second
+// discoveryTimeout is how long a page waits for a provider whose endpoints are not known yet.
+const discoveryTimeout = 2 * time.Second
 
 // providers lists the deployments' providers, each once.
 func (p Pages) providers(ctx context.Context, deployments []model.Deployment) []views.Provider {
@@ -34,7 +34,7 @@ func (p Pages) providers(ctx context.Context, deployments []model.Deployment) []
 }
 
 func (p Pages) provider(ctx context.Context, deployment model.Deployment) views.Provider {
-	ctx, cancel := context.WithTimeout(ctx, discoveryPatience)
+	ctx, cancel := context.WithTimeout(ctx, discoveryTimeout)
 	defer cancel()
 	settings := deployment.Config.OIDC
 	provider := views.Provider{Environments: []model.Environment{deployment.Environment}, Issuer: cmp.Or(settings.PublicIssuer, settings.Issuer)}

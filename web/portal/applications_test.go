@@ -97,7 +97,7 @@ func TestUsageRulesHoldWhateverIsPosted(t *testing.T) {
 					t.Errorf("POST %s: %d", path, response.StatusCode)
 				}
 			}
-			// The registry refuses by itself, without the handlers' guard.
+			// The scope refuses by itself, without the handlers' guard.
 			ctx, r := change.WithActor(t.Context(), s.user.Actor()), s.Core()
 			for i, err := range []error{harness.ErrorOf(r.Keys.Regenerate(ctx, app.ID, "")), harness.ErrorOf(r.Keys.Add(ctx, app.ID, "")), harness.ErrorOf(r.Keys.Delete(ctx, app.ID, app.Keys[0].ID))} {
 				if want := s.user.Actor().Check(model.ManageKeys, app.Service); err == nil || err.Error() != want.Error() {
@@ -108,7 +108,7 @@ func TestUsageRulesHoldWhateverIsPosted(t *testing.T) {
 	}
 }
 
-func TestTheRegistryConfinesADeveloper(t *testing.T) {
+func TestEveryQueryAndChangeConfinesADeveloper(t *testing.T) {
 	s := openShop(t, nil)
 	mine, theirs := s.ownApplication(), s.service.NewApplication(consumers.NewApplication{})
 	ctx, r := change.WithActor(t.Context(), s.user.Actor()), s.Core()

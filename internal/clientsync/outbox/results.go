@@ -18,14 +18,14 @@ type Outcome int
 
 // The outcomes.
 const (
-	// SyncUntried leaves the job as it is.
+	// Untried leaves the job as it is.
 	Untried Outcome = iota
 	Done
-	// SyncFaulted may go well next time.
+	// Faulted may go well next time.
 	Faulted
-	// SyncRefused will go the same way until someone changes something.
+	// Refused will go the same way until someone changes something.
 	Refused
-	// SyncOutage would have met any job: the provider is down, or does not let us in.
+	// Outage would have met any job: the provider is down, or does not let us in.
 	Outage
 )
 

@@ -18,7 +18,7 @@ type Syncs struct {
 	store *change.Store
 }
 
-// NewSyncs makes Syncs on a store.
+// NewSyncs wires Syncs.
 func NewSyncs(store *change.Store) *Syncs {
 	return &Syncs{store}
 }

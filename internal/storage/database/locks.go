@@ -69,8 +69,8 @@ func (db *DB) Snapshot(ctx context.Context, do func(*gorm.DB) error) error {
 	}, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true})
 }
 
-// Alone waits until no other node holds the lock, and holds it for work of several transactions.
-func (db *DB) Alone(ctx context.Context, lock Lock, do func() error) error {
+// WithLock waits until no other node holds the lock, and holds it for work of several transactions.
+func (db *DB) WithLock(ctx context.Context, lock Lock, do func() error) error {
 	if !db.Shared() {
 		return do()
 	}
@@ -78,16 +78,16 @@ func (db *DB) Alone(ctx context.Context, lock Lock, do func() error) error {
 	if err != nil {
 		return err
 	}
-	defer hangUp(conn)
+	defer disconnect(conn)
 	if _, err := conn.Exec(ctx, "SELECT pg_advisory_lock($1)", int64(lock)); err != nil {
 		return err
 	}
 	return do()
 }
 
-// hangUp ends a session, and with it its locks.
-func hangUp(conn *pgx.Conn) {
-	ctx, cancel := context.WithTimeout(context.Background(), answerTime)
+// disconnect ends a session, and with it its locks.
+func disconnect(conn *pgx.Conn) {
+	ctx, cancel := context.WithTimeout(context.Background(), answerTimeout)
 	defer cancel()
 	_ = conn.Close(ctx)
 }

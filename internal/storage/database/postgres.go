@@ -22,8 +22,8 @@ import (
 const (
 	postgresWriters = 4
 	postgresReaders = 8
-	// answerTime is how long PostgreSQL gets to accept a connection or answer a ping.
-	answerTime = 3 * time.Second
+	// answerTimeout is how long PostgreSQL gets to accept a connection or answer a ping.
+	answerTimeout = 3 * time.Second
 )
 
 // OpenPostgres opens the database at a postgres:// URL and brings its schema up to date. No error holds the password.
@@ -33,7 +33,7 @@ func OpenPostgres(ctx context.Context, url string, now func() time.Time) (*DB, e
 		return nil, err
 	}
 	db := &DB{postgres: config}
-	err = db.Alone(ctx, Starting, func() (err error) {
+	err = db.WithLock(ctx, Starting, func() (err error) {
 		if db.Writer, err = db.connectPostgres(postgresWriters, now); err != nil {
 			return err
 		}
@@ -71,7 +71,7 @@ func parsePostgresURL(url string) (*pgx.ConnConfig, error) {
 			"with special characters percent-encoded, valid options, and any certificate files readable")
 	}
 	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = answerTime
+		config.ConnectTimeout = answerTimeout
 	}
 	config.RuntimeParams["application_name"] = "gatehouse-" + rand.Text()
 	// A node that freezes or vanishes must soon lose its locks.

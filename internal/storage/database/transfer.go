@@ -39,7 +39,7 @@ func Transfer(ctx context.Context, from, to *DB, progress Progress) error {
 	if err != nil {
 		return err
 	}
-	defer hangUp(conn)
+	defer disconnect(conn)
 	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
 		if err := claimEmpty(ctx, tx, tables); err != nil {
 			return err

@@ -100,5 +100,5 @@ func RandomHex(digits int) string {
 	return hex.EncodeToString(random)[:digits]
 }
 
-// ForKeys is the purpose of applications' keys, which both the registry and the engine open.
+// ForKeys is the purpose of applications' keys, which both consumers and the engine open.
 const ForKeys Purpose = "key"

@@ -15,32 +15,33 @@ import (
 	"gatehouse/internal/wire/tcp"
 )
 
-// looksPerPause is how often a blocked write is looked at before it counts as stalled.
-const looksPerPause = 4
+// checksPerTimeout is how often a blocked write is checked within the stall timeout.
+const checksPerTimeout = 4
 
-type patientSocket struct {
+// timeoutListener accepts connections that time out when their client stalls.
+type timeoutListener struct {
 	*net.TCPListener
-	pause time.Duration
+	stallTimeout time.Duration
 }
 
-func (s patientSocket) Accept() (net.Conn, error) {
+func (s timeoutListener) Accept() (net.Conn, error) {
 	socket, err := s.AcceptTCP()
 	if err != nil {
 		return nil, err
 	}
 	direct := tcp.Direct(socket)
-	c := &connection{Conn: socket, tcp: socket, reader: newDeadlineReader(socket, direct), writer: direct, pause: s.pause}
-	_ = c.scheduleLook() // on a dead connection, the first read fails too
+	c := &connection{Conn: socket, tcp: socket, reader: newDeadlineReader(socket, direct), writer: direct, stallTimeout: s.stallTimeout}
+	_ = c.scheduleCheck() // on a dead connection, the first read fails too
 	return c, nil
 }
 
 // connection gives up on a client that stalls. It embeds only net.Conn, because TCPConn.ReadFrom would go around Write.
 type connection struct {
 	net.Conn
-	tcp    *net.TCPConn
-	reader *deadlineReader
-	writer io.Writer
-	pause  time.Duration
+	tcp          *net.TCPConn
+	reader       *deadlineReader
+	writer       io.Writer
+	stallTimeout time.Duration
 
 	// ownWriteDeadline is set while the connection's user has a deadline in place of ours.
 	ownWriteDeadline atomic.Bool
@@ -91,7 +92,7 @@ func (c *connection) renewBodyDeadline() error {
 		return &net.OpError{Op: "read", Net: "tcp", Err: os.ErrDeadlineExceeded}
 	}
 	if c.inBody.Load() {
-		c.reader.setDeadline(time.Now().Add(c.pause))
+		c.reader.setDeadline(time.Now().Add(c.stallTimeout))
 	}
 	return nil
 }
@@ -110,27 +111,27 @@ func (c *connection) SetReadDeadline(deadline time.Time) error {
 
 // Write leaves the deadline alone until it expires, so a busy connection moves a timer only a few times a minute.
 func (c *connection) Write(p []byte) (written int, err error) {
-	for idleLooks := 0; ; idleLooks++ {
+	for idleChecks := 0; ; idleChecks++ {
 		n, err := c.writer.Write(p[written:])
 		written += n
 		if err == nil || !errors.Is(err, os.ErrDeadlineExceeded) || c.ownWriteDeadline.Load() {
 			return written, err
 		}
 		if n > 0 {
-			idleLooks = 0
+			idleChecks = 0
 		}
-		if idleLooks == looksPerPause {
+		if idleChecks == checksPerTimeout {
 			_ = c.tcp.SetLinger(0) // or the kernel would go on offering what is unsent
 			return written, err
 		}
-		if err := c.scheduleLook(); err != nil {
+		if err := c.scheduleCheck(); err != nil {
 			return written, err
 		}
 	}
 }
 
-func (c *connection) scheduleLook() error {
-	return c.tcp.SetWriteDeadline(time.Now().Add(c.pause / looksPerPause))
+func (c *connection) scheduleCheck() error {
+	return c.tcp.SetWriteDeadline(time.Now().Add(c.stallTimeout / checksPerTimeout))
 }
 
 func (c *connection) SetWriteDeadline(deadline time.Time) error {
@@ -139,7 +140,7 @@ func (c *connection) SetWriteDeadline(deadline time.Time) error {
 		return c.tcp.SetWriteDeadline(deadline)
 	}
 	if c.ownWriteDeadline.Swap(false) {
-		return c.scheduleLook()
+		return c.scheduleCheck()
 	}
 	return nil
 }

@@ -15,10 +15,10 @@ import (
 )
 
 const (
-	maxHeaderBytes = 64 << 10
-	headerTimeout  = 10 * time.Second
-	idleTimeout    = 2 * time.Minute
-	defaultPause   = time.Minute
+	maxHeaderBytes      = 64 << 10
+	headerTimeout       = 10 * time.Second
+	idleTimeout         = 2 * time.Minute
+	defaultStallTimeout = time.Minute
 )
 
 // Options describe a listener.
@@ -28,9 +28,9 @@ type Options struct {
 	Certificates *Certificates
 	// GRPC admits HTTP/2 without TLS, and lets the caller on a gRPC stream be silent.
 	GRPC bool
-	// Pause is how long a client may stall a request's body or a response. Zero means a minute.
-	Pause time.Duration
-	Log   *slog.Logger
+	// StallTimeout is how long a client may stall a request's body or a response. Zero means a minute.
+	StallTimeout time.Duration
+	Log          *slog.Logger
 }
 
 // Listener is an open port.
@@ -51,14 +51,14 @@ func Listen(ctx context.Context, options Options) (*Listener, error) {
 		}
 		return nil, err
 	}
-	options.Pause = cmp.Or(options.Pause, defaultPause)
+	options.StallTimeout = cmp.Or(options.StallTimeout, defaultStallTimeout)
 	protocols := &http.Protocols{}
 	protocols.SetHTTP1(true)
 	protocols.SetHTTP2(options.Certificates != nil)
 	protocols.SetUnencryptedHTTP2(options.Certificates == nil && options.GRPC)
 	return &Listener{options, socket.(*net.TCPListener), &http.Server{
 		Protocols:         protocols,
-		ReadHeaderTimeout: min(headerTimeout, options.Pause),
+		ReadHeaderTimeout: min(headerTimeout, options.StallTimeout),
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
 		ConnContext:       withConnection,
@@ -79,7 +79,7 @@ func (l *Listener) Serve(handler http.Handler) error {
 		handler.ServeHTTP(w, r)
 	})
 	var err error
-	if socket := (patientSocket{l.socket, l.options.Pause}); l.options.Certificates == nil {
+	if socket := (timeoutListener{l.socket, l.options.StallTimeout}); l.options.Certificates == nil {
 		err = l.http.Serve(socket)
 	} else {
 		l.http.TLSConfig = &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: l.options.Certificates.choose}

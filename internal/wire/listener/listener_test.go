@@ -17,7 +17,7 @@ const pause = 800 * time.Millisecond
 func start(t *testing.T, handler http.HandlerFunc) *Listener {
 	t.Helper()
 	t.Parallel()
-	l, err := Listen(t.Context(), Options{Address: "127.0.0.1:0", GRPC: true, Pause: pause, Log: slog.New(slog.DiscardHandler)})
+	l, err := Listen(t.Context(), Options{Address: "127.0.0.1:0", GRPC: true, StallTimeout: pause, Log: slog.New(slog.DiscardHandler)})
 	check(t, err)
 	go func() { _ = l.Serve(handler) }()
 	t.Cleanup(func() { l.Stop(t.Context()) })

@@ -15,7 +15,7 @@ const maxStreamWrite = 32 << 10
 // stream watches one HTTP/2 request, which can stall while its connection stays lively.
 type stream struct {
 	http.ResponseWriter
-	pause            time.Duration
+	stallTimeout     time.Duration
 	reading, writing activity
 
 	mu    sync.Mutex
@@ -25,36 +25,36 @@ type stream struct {
 
 // activity counts the starts and ends of an operation, so the count is odd during one.
 type activity struct {
-	steps     atomic.Uint64
-	seen      uint64
-	idleLooks int
+	steps      atomic.Uint64
+	seen       uint64
+	idleChecks int
 }
 
 func (a *activity) step() { a.steps.Add(1) }
 
 func (a *activity) stalled() bool {
 	steps := a.steps.Load()
-	a.idleLooks++
+	a.idleChecks++
 	if steps != a.seen || steps%2 == 0 {
-		a.seen, a.idleLooks = steps, 0
+		a.seen, a.idleChecks = steps, 0
 	}
-	return a.idleLooks == looksPerPause
+	return a.idleChecks == checksPerTimeout
 }
 
 func (l *Listener) serveStream(handler http.Handler, w http.ResponseWriter, r *http.Request) {
-	s := &stream{ResponseWriter: w, pause: l.options.Pause}
+	s := &stream{ResponseWriter: w, stallTimeout: l.options.StallTimeout}
 	mayBeSilent := l.options.GRPC && strings.HasPrefix(r.Header.Get("Content-Type"), "application/grpc")
 	if r.ContentLength != 0 && !mayBeSilent {
 		r.Body = watchedBody{r.Body, &s.reading}
 	}
 	s.mu.Lock()
-	s.timer = time.AfterFunc(s.pause/looksPerPause, s.look)
+	s.timer = time.AfterFunc(s.stallTimeout/checksPerTimeout, s.check)
 	s.mu.Unlock()
 	defer s.end()
 	handler.ServeHTTP(s, r)
 }
 
-func (s *stream) look() {
+func (s *stream) check() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.ended {
@@ -67,7 +67,7 @@ func (s *stream) look() {
 	if s.writing.stalled() {
 		_ = control.SetWriteDeadline(past)
 	}
-	s.timer.Reset(s.pause / looksPerPause)
+	s.timer.Reset(s.stallTimeout / checksPerTimeout)
 }
 
 func (s *stream) end() {
@@ -76,7 +76,7 @@ func (s *stream) end() {
 	s.ended = true
 	s.timer.Stop()
 	// net/http has yet to send what is buffered.
-	_ = http.NewResponseController(s.ResponseWriter).SetWriteDeadline(time.Now().Add(s.pause))
+	_ = http.NewResponseController(s.ResponseWriter).SetWriteDeadline(time.Now().Add(s.stallTimeout))
 }
 
 func (s *stream) Write(p []byte) (written int, err error) {

@@ -69,7 +69,7 @@ func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.Roun
 		return err
 	}
 	w.WriteHeader(response.StatusCode)
-	body := patientBody{response.Body, call.Timeouts.Read, cancel}
+	body := timeoutBody{response.Body, call.Timeouts.Read, cancel}
 	if err := p.stream(w, call, body, headOnly || call.Upstream.echo); err != nil {
 		return err
 	}
@@ -115,15 +115,15 @@ func (b callerBody) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// patientBody gives each read so long.
-type patientBody struct {
-	reader   io.Reader
-	patience time.Duration
-	giveUp   func()
+// timeoutBody limits the time of each read.
+type timeoutBody struct {
+	reader  io.Reader
+	timeout time.Duration
+	giveUp  func()
 }
 
-func (b patientBody) Read(p []byte) (int, error) {
-	timer := time.AfterFunc(b.patience, b.giveUp)
+func (b timeoutBody) Read(p []byte) (int, error) {
+	timer := time.AfterFunc(b.timeout, b.giveUp)
 	n, err := b.reader.Read(p)
 	if !timer.Stop() {
 		err = errors.New("the upstream was silent for longer than the read timeout")

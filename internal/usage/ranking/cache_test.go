@@ -14,8 +14,8 @@ import (
 
 const dailyLimit = 100
 
-// crowd is a Keeper of applications that have each made one call.
-func crowd(t *testing.T, size int) *Keeper {
+// crowd is a Cache of applications that have each made one call.
+func crowd(t *testing.T, size int) *Cache {
 	update := directory.Update{
 		Services: []directory.ServiceRecord{{
 			Service: model.Service{ID: 1},
@@ -25,7 +25,7 @@ func crowd(t *testing.T, size int) *Keeper {
 		}},
 		Accounts: []directory.AccountRecord{{ID: 1, State: model.AccountApproved}},
 	}
-	k := NewKeeper(directory.New(nil), usage.NewMemory(), time.Now)
+	k := NewCache(directory.New(nil), usage.NewMemory(), time.Now)
 	for id := model.ID(1); id <= model.ID(size); id++ {
 		update.Applications = append(update.Applications, &directory.Application{
 			ID: id, ServiceID: 1, AccountID: 1, PlanID: 1, AppID: id.String(), State: model.ApplicationLive,
@@ -36,7 +36,7 @@ func crowd(t *testing.T, size int) *Keeper {
 	return k
 }
 
-func hit(t *testing.T, k *Keeper, id model.ID, hits int64) {
+func hit(t *testing.T, k *Cache, id model.ID, hits int64) {
 	t.Helper()
 	charge := usage.Charge{
 		ServiceID: 1, ApplicationID: id, Action: usage.Record, Now: k.now(), At: k.now(), Amounts: []usage.Amount{{MetricID: 1, Value: hits}},
@@ -55,7 +55,7 @@ func expectLeader(t *testing.T, ranking Ranking, id model.ID, nearLimit int) {
 
 func TestFewApplicationsAreRankedUpToTheLastCall(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		k := crowd(t, few)
+		k := crowd(t, alwaysExact)
 		expectLeader(t, k.Ranking(), 1, 0)
 		hit(t, k, 7, dailyLimit)
 		expectLeader(t, k.Ranking(), 7, 1)
@@ -64,12 +64,12 @@ func TestFewApplicationsAreRankedUpToTheLastCall(t *testing.T) {
 
 func TestARankingOfManyIsKeptUntilItIsStale(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		k := crowd(t, few+1)
+		k := crowd(t, alwaysExact+1)
 		hit(t, k, 7, 50)
 		expectLeader(t, k.Ranking(), 7, 0)
 
 		hit(t, k, 9, dailyLimit)
-		time.Sleep(freshFor)
+		time.Sleep(maxAge)
 		expectLeader(t, k.Ranking(), 7, 0)
 
 		time.Sleep(time.Second)
@@ -83,18 +83,18 @@ func TestARankingOfManyIsKeptUntilItIsStale(t *testing.T) {
 
 func TestASlowRenewalDoesNotHoldUpTheAnswer(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		k := crowd(t, few+1)
+		k := crowd(t, alwaysExact+1)
 		before := k.Ranking()
 		hit(t, k, 9, dailyLimit)
-		time.Sleep(2 * freshFor)
+		time.Sleep(2 * maxAge)
 
 		// A renewal that has begun and does not end until the test says so.
-		k.renewed = make(chan struct{})
+		k.refreshed = make(chan struct{})
 		asked := time.Now()
-		if got := k.Ranking(); !slices.Equal(got.Busiest, before.Busiest) || time.Since(asked) != patience {
-			t.Errorf("want the last ranking after %s, got %+v after %s", patience, got, time.Since(asked))
+		if got := k.Ranking(); !slices.Equal(got.Busiest, before.Busiest) || time.Since(asked) != maxWait {
+			t.Errorf("want the last ranking after %s, got %+v after %s", maxWait, got, time.Since(asked))
 		}
-		k.renew(time.Now())
+		k.refresh(time.Now())
 		expectLeader(t, k.Ranking(), 9, 1)
 	})
 }

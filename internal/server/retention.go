@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// ageRecords rolls statistics up and prunes the audit log, at the start and then daily, until ctx ends.
-func (s *Server) ageRecords(ctx context.Context) {
+// applyRetention rolls statistics up and prunes the audit log, at the start and then daily, until ctx ends.
+func (s *Server) applyRetention(ctx context.Context) {
 	daily := time.NewTicker(24 * time.Hour)
 	defer daily.Stop()
 	for {
