@@ -39,68 +39,143 @@ linters:
       rules:
         echo-stays-in-web:
           files: ["!**/web/**"]
-          deny:
-            - pkg: github.com/labstack/echo
-              desc: only web knows Echo
-        gorm-stays-in-storage:
-          files: ["!**/internal/storage/database/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/authrep/refusals/**"]
-          deny:
-            - pkg: gorm.io
-              desc: only database, registry, usage and refusals know GORM
-        # Imports run one way. Each rule names the packages that may import a layer, so a new package may import none until it is placed.
-        layer-tests:
-          files: ["!$test", "!**/internal/e2e/**"]
-          deny:
-            - { pkg: gatehouse/internal/e2e, desc: is for tests }
-        layer-server:
-          files: ["!$test", "!**/internal/e2e/**", "!**/cmd/**"]
-          deny:
-            - { pkg: gatehouse/internal/server, desc: is for cmd }
-        layer-web:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**"]
-          deny:
-            - { pkg: gatehouse/web, desc: is for server }
-        layer-views:
-          files: ["!$test", "!**/internal/e2e/**", "!**/web/**", "!**/views/**"]
-          deny:
-            - { pkg: gatehouse/views, desc: is for web }
-            - { pkg: gatehouse/static, desc: is for web }
-        layer-workers:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**"]
-          deny:
-            - { pkg: gatehouse/internal/clientsync, desc: is for server and web }
-            - { pkg: gatehouse/internal/importer, desc: is for server and web }
-            - { pkg: gatehouse/internal/server/monitor, desc: is for server and web }
-            - { pkg: gatehouse/internal/server/demo, desc: is for server and web }
-        layer-gateway:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/server/monitor/**", "!**/internal/importer/**", "!**/internal/gateway/policy/policyform/**"]
-          deny:
-            - { pkg: gatehouse/internal/gateway, desc: lies above this package }
-            - { pkg: gatehouse/internal/gateway/policy/policyform, desc: lies above this package }
-        layer-registry:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/clientsync/**", "!**/internal/importer/**", "!**/internal/server/demo/**"]
-          deny:
-            - { pkg: gatehouse/internal/registry, desc: lies above this package }
-        layer-authrep:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/gateway/**"]
-          deny:
-            - { pkg: gatehouse/internal/authrep, desc: lies above this package }
-        layer-usage:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/views/**", "!**/internal/gateway/**", "!**/internal/server/monitor/**", "!**/internal/authrep/**", "!**/internal/registry/**", "!**/internal/usage/ranking/**", "!**/internal/authrep/refusals/**"]
-          deny:
-            - { pkg: gatehouse/internal/directory, desc: lies above this package }
-            - { pkg: gatehouse/internal/usage, desc: lies above this package }
-            - { pkg: gatehouse/internal/authrep/refusals, desc: lies above this package }
-            - { pkg: gatehouse/internal/usage/ranking, desc: lies above this package }
-        layer-database:
-          files: ["!$test", "!**/internal/e2e/**", "!**/internal/server/**", "!**/web/**", "!**/internal/registry/**", "!**/internal/usage/**", "!**/internal/authrep/refusals/**"]
-          deny:
-            - { pkg: gatehouse/internal/storage/database, desc: is for the packages that store }
-        model-stands-alone:
+          deny: [{ pkg: github.com/labstack/echo, desc: only web knows Echo }]
+        sql-stays-below-the-handlers:
+          files: ["**/cmd/**", "**/web/**", "**/views/**",
+            "**/internal/server/**", "**/internal/gateway/**", "**/internal/wire/**", "**/internal/oidc/**", "**/internal/directory/**", "**/internal/model/**", "**/internal/lib/**"]
+          deny: [{ pkg: gorm.io, desc: only the packages that store know GORM }]
+        # Imports run one way. Each rule lists what a package may import of ours. Those that change what is stored lack
+        # storage/database, so that they can write only through change.
+        model:
           files: ["**/internal/model/**", "!$test"]
-          deny:
-            - pkg: gatehouse/
-              desc: model imports nothing of ours
+          list-mode: lax
+          deny: &ours [{ pkg: gatehouse/, desc: is not among those that this package may import }]
+        lib:
+          files: ["**/internal/lib/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib]
+          deny: *ours
+        storage:
+          files: ["**/internal/storage/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/storage, gatehouse/migrations]
+          deny: *ours
+        wire:
+          files: ["**/internal/wire/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/wire]
+          deny: *ours
+        directory:
+          files: ["**/internal/directory/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/storage/vault]
+          deny: *ours
+        usage:
+          files: ["**/internal/usage/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/usage, gatehouse/internal/directory,
+            gatehouse/internal/storage]
+          deny: *ours
+        oidc:
+          files: ["**/internal/oidc/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/oidc, gatehouse/internal/wire/peer]
+          deny: *ours
+        authrep:
+          files: ["**/internal/authrep/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/authrep, gatehouse/internal/directory,
+            gatehouse/internal/usage, gatehouse/internal/storage]
+          deny: *ours
+        gateway:
+          files: ["**/internal/gateway/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/gateway, gatehouse/internal/authrep,
+            gatehouse/internal/directory, gatehouse/internal/oidc, gatehouse/internal/wire]
+          deny: *ours
+        change:
+          files: ["**/internal/change/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/directory, gatehouse/internal/storage]
+          deny: *ours
+        provider:
+          files: ["**/internal/provider/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/storage/vault, gatehouse/internal/provider]
+          deny: *ours
+        access:
+          files: ["**/internal/access/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/storage/vault, gatehouse/internal/provider]
+          deny: *ours
+        services:
+          files: ["**/internal/services/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/storage/vault, gatehouse/internal/directory]
+          deny: *ours
+        consumers:
+          files: ["**/internal/consumers/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/storage/vault, gatehouse/internal/directory, gatehouse/internal/provider, gatehouse/internal/access,
+            gatehouse/internal/services]
+          deny: *ours
+        clientsync:
+          files: ["**/internal/clientsync/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/storage/vault, gatehouse/internal/clientsync, gatehouse/internal/consumers, gatehouse/internal/services,
+            gatehouse/internal/oidc]
+          deny: *ours
+        importer:
+          files: ["**/internal/importer/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/storage/vault, gatehouse/internal/importer, gatehouse/internal/access, gatehouse/internal/consumers,
+            gatehouse/internal/services, gatehouse/internal/clientsync/outbox, gatehouse/internal/gateway/mapping,
+            gatehouse/internal/gateway/policy]
+          deny: *ours
+        views:
+          files: ["**/views/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/access, gatehouse/internal/authrep/refusals, gatehouse/internal/gateway,
+            gatehouse/internal/oidc, gatehouse/internal/usage/stats, gatehouse/internal/usage/ranking, gatehouse/views, gatehouse/static]
+          deny: *ours
+        developer-portal:
+          files: ["**/web/portal/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/access, gatehouse/web/application, gatehouse/web/page, gatehouse/web/portal,
+            gatehouse/web/signin, gatehouse/views/portal, gatehouse/views/application, gatehouse/views/signin, gatehouse/views/ui]
+          deny: *ours
+        web:
+          files: ["**/web/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/access, gatehouse/internal/authrep,
+            gatehouse/internal/change, gatehouse/internal/clientsync, gatehouse/internal/consumers, gatehouse/internal/directory,
+            gatehouse/internal/gateway, gatehouse/internal/oidc, gatehouse/internal/provider, gatehouse/internal/services,
+            gatehouse/internal/storage/database, gatehouse/internal/usage/stats, gatehouse/internal/usage/ranking, gatehouse/web,
+            gatehouse/views, gatehouse/static]
+          deny: *ours
+        cmd:
+          files: ["**/cmd/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/server, gatehouse/internal/importer/threescale,
+            gatehouse/internal/storage/vault, gatehouse/internal/wire]
+          deny: *ours
+        server:
+          files: ["**/internal/server/**", "!$test"]
+          deny: [{ pkg: gatehouse/internal/e2e, desc: is for tests }]
+        unlisted:
+          files: ["**/internal/**", "!**/web/**",
+            "!**/internal/model/**", "!**/internal/lib/**", "!**/internal/storage/**", "!**/internal/wire/**", "!**/internal/directory/**",
+            "!**/internal/usage/**", "!**/internal/oidc/**", "!**/internal/authrep/**", "!**/internal/gateway/**", "!**/internal/change/**",
+            "!**/internal/provider/**", "!**/internal/access/**", "!**/internal/services/**", "!**/internal/consumers/**", "!**/internal/clientsync/**",
+            "!**/internal/importer/**", "!**/internal/server/**", "!**/internal/e2e/**"]
+          list-mode: lax
+          deny: *ours
 
 issues:
   max-issues-per-linter: 0
