@@ -41,4 +41,4 @@ func (tx *Tx) PutSetting(name string, value any) error {
 }
 
 // DeleteSetting removes a setting, if it is there.
-func (tx *Tx) DeleteSetting(name string) error { return tx.DeleteSetting(name) }
+func (tx *Tx) DeleteSetting(name string) error { return tx.SQL.Delete(&setting{Name: name}).Error }

@@ -12,7 +12,7 @@ import (
 	"gatehouse/internal/storage/vault"
 )
 
-// View reads the database for an actor: through the pool of readers, or inside a
+// View reads the database for an actor: through the pool of readers, or inside a change.
 type View struct {
 	SQL   *gorm.DB
 	Vault *vault.Vault
@@ -63,7 +63,7 @@ func (tx *Tx) TouchApplications(ids ...model.ID) {
 // WakeOutboxes has the workers of every node look for work after the commit.
 func (tx *Tx) WakeOutboxes() { tx.wakesOutboxes = true }
 
-// AfterCommit runs a step once the directory has the  It holds up the next change, so it must not wait for anything.
+// AfterCommit runs a step once the directory has the change. It holds up the next change, so it must not wait for anything.
 func (tx *Tx) AfterCommit(step func()) { tx.afterCommit = append(tx.afterCommit, step) }
 
 // Save inserts or updates one row, and nothing that it refers to.

@@ -15,7 +15,8 @@ func TestNamesakesGetTheirOwnSystemNamesAndHosts(t *testing.T) {
 	first, second := g.NewService(harness.ServiceSpec{Name: "My API!"}), g.NewService(harness.ServiceSpec{Name: "my api"})
 	harness.Equal(t, "names", first.SystemName+" "+second.SystemName, "my_api my_api_2")
 	harness.Equal(t, "hosts", first.Host+" "+second.StagingHost, "my-api.localhost my-api-2-staging.localhost")
-	harness.Equal(t, "a name without Latin letters", g.NewService(harness.ServiceSpec{Name: "注文"}).SystemName, "service")
+	harness.Equal(t, "a name without Latin letters", g.NewService(harness.ServiceSpec{Name: "注文"}).SystemName, "zhu_wen")
+	harness.Equal(t, "a name without letters", g.NewService(harness.ServiceSpec{Name: "🛒"}).SystemName, "service")
 
 	err := harness.ErrorOf(g.Core().Services.Create(t.Context(), "my_api", model.DefaultServiceSettings()))
 	harness.IsInvalid(t, err, "system_name", model.Taken)
