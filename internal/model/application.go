@@ -34,7 +34,7 @@ func (s ApplicationState) After(event Event) (ApplicationState, error) {
 type Application struct {
 	ID                           ID
 	ServiceID, AccountID, PlanID ID
-	// AppID never changes and is no secret. Under OpenID Connect it is the client ID.
+	// AppID is no secret. Under OpenID Connect it is the client ID. It changes only where the identity provider chooses it.
 	AppID string
 	State ApplicationState
 	ApplicationSettings

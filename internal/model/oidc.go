@@ -13,6 +13,8 @@ type IssuerType string
 const (
 	IssuerKeycloak IssuerType = "keycloak"
 	IssuerREST     IssuerType = "rest"
+	// IssuerDCR is Dynamic Client Registration (RFC 7591 and 7592): the provider chooses each client's ID and secret.
+	IssuerDCR IssuerType = "dcr"
 )
 
 // ValueType says whether a configured value is taken as it is or as a Liquid template.
@@ -32,6 +34,8 @@ type OIDC struct {
 	// ClientID and ClientSecret are Gatehouse's own client at the provider. The secret is never shown again.
 	ClientID     string `json:"client_id"`
 	ClientSecret string `json:"client_secret"`
+	// InitialAccessToken lets Gatehouse register clients with IssuerDCR. It is never shown again.
+	InitialAccessToken string `json:"initial_access_token,omitempty"`
 	// PublicIssuer is what tokens name, if the provider is reached on an internal address.
 	PublicIssuer string `json:"public_issuer"`
 	// Audience, if set, must be in every token's aud.
@@ -60,6 +64,9 @@ func (o *OIDC) SetIssuer(typed string) {
 	o.Issuer = Trim(typed)
 	if !o.takeCredentials() && origin(o.Issuer) != before {
 		o.ClientID, o.ClientSecret = "", ""
+	}
+	if origin(o.Issuer) != before {
+		o.InitialAccessToken = ""
 	}
 }
 
@@ -91,7 +98,8 @@ func (v *Invalid) oidc(o *OIDC) {
 	v.exactLine("oidc_audience", &o.Audience)
 	v.certificates("oidc_ca_certificate", &o.CA)
 	o.IssuerType = cmp.Or(o.IssuerType, IssuerKeycloak)
-	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST)
+	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST, IssuerDCR)
+	v.initialAccessToken(o)
 	v.exactLine("oidc_client_id", &o.ClientID)
 	v.exactLine("oidc_client_secret", &o.ClientSecret)
 	if v.exactLine("jwt_claim_with_client_id", &o.ClientIDClaim); o.ClientIDClaim == "" && o.ClientIDClaimType != "" {

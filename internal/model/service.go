@@ -20,6 +20,8 @@ type Service struct {
 	ID         ID
 	SystemName string
 	ServiceSettings
+	// RegistersClients is set while the service has a Rollout.Registrar.
+	RegistersClients     bool `gorm:"->"`
 	CreatedAt, UpdatedAt time.Time
 }
 

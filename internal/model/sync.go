@@ -42,15 +42,18 @@ type SyncIssuer struct {
 	Paused bool
 }
 
-// CanSync tells whether the settings are enough to write clients with. A REST endpoint may ask for no credentials.
+// CanSync tells whether the settings are enough to write clients with. A REST or registration endpoint may ask for no credentials.
 func (o OIDC) CanSync() bool {
-	return o.Issuer != "" && (o.IssuerType == IssuerREST || o.ClientID != "" && o.ClientSecret != "")
+	return o.Issuer != "" && (o.IssuerType == IssuerREST || o.IssuerType == IssuerDCR || o.ClientID != "" && o.ClientSecret != "")
 }
 
 // Client is what an identity provider should hold for an application.
 type Client struct {
 	ApplicationID                          ID
 	Secret, Name, Description, RedirectURL string
-	Enabled                                bool
+	// Live is whether the application's calls would pass. Enabled is that, and that it has a secret.
+	Live, Enabled bool
+	// Waiting is Application.Waiting, and Called tells whether it has ever made a call.
+	Waiting, Called bool
 	Flows
 }

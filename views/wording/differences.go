@@ -57,6 +57,7 @@ func settingsOf(c model.Config) []setting {
 		{name: "Required audience", shown: c.OIDC.Audience},
 		certificatesSetting("Issuer's private CA", c.OIDC.CA),
 		{name: "Sync client", shown: c.OIDC.ClientID, hiddenName: "secret", hidden: c.OIDC.ClientSecret},
+		{name: "Initial access token", shown: maskIfSet(c.OIDC.InitialAccessToken), hiddenName: "value", hidden: c.OIDC.InitialAccessToken},
 		{name: "Client ID claim", shown: c.OIDC.ClientIDClaim, hiddenName: "type", hidden: string(c.OIDC.ClientIDClaimType)},
 	}
 	for _, reply := range c.ErrorReplies() {
@@ -96,4 +97,11 @@ func certificatesSetting(name, pem string) setting {
 		s.shown = "given"
 	}
 	return s
+}
+
+func maskIfSet(secret string) string {
+	if secret == "" {
+		return ""
+	}
+	return model.Mask
 }
