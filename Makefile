@@ -6,9 +6,13 @@ BENCH ?=
 FUZZ_TIME ?= 1m
 
 LINT_VERSION := v2.15.0
-# Outside the checkout, so that every clone shares one build of the linter.
-LINT_DIR := $(shell go env GOPATH)/gatehouse-tools/golangci-lint-$(LINT_VERSION)
+# Outside the checkout, so that every clone shares one linter and one Keycloak.
+TOOLS_DIR := $(shell go env GOPATH)/gatehouse-tools
+LINT_DIR := $(TOOLS_DIR)/golangci-lint-$(LINT_VERSION)
 LINT := $(LINT_DIR)/golangci-lint
+KEYCLOAK_HARNESS := internal/e2e/harness/realkeycloak
+KEYCLOAK_RELEASE := $(shell cat $(KEYCLOAK_HARNESS)/release.txt)
+KEYCLOAK := $(TOOLS_DIR)/keycloak-$(firstword $(KEYCLOAK_RELEASE))
 NODE_DIR := internal/e2e/harness/node
 # Inlining gains nothing in these packages, and would make them several megabytes larger, on disk and in memory.
 NOT_INLINED := gatehouse/views/... gatehouse/web/admin gatehouse/web/accountapi github.com/redis/rueidis/internal/cmds \
@@ -28,8 +32,11 @@ build:
 test:
 	RAPID_SEED=$${RAPID_SEED:-1} RAPID_NOFAILFILE=true go test $(TEST_FLAGS) ./...
 
-# The npm packages that some tests drive.
-test-tools: $(NODE_DIR)/node_modules/.package-lock.json
+# The npm packages and the Keycloak that some tests drive.
+test-tools: $(NODE_DIR)/node_modules/.package-lock.json $(KEYCLOAK)
+
+$(KEYCLOAK):
+	@$(KEYCLOAK_HARNESS)/install.sh "$@" $(KEYCLOAK_RELEASE)
 
 $(NODE_DIR)/node_modules/.package-lock.json: $(NODE_DIR)/package-lock.json
 	cd $(NODE_DIR) && npm ci --ignore-scripts --no-audit --no-fund
