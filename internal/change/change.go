@@ -3,7 +3,7 @@
 //
 // The packages above this one report faults in their input as *model.Invalid, forbidden requests as *model.Refusal, and unknown
 // entities as model.ErrNotFound. Their Update methods take a function that edits the stored settings, which serves whole forms and
-// partial API updates alike. Their functions that take a *Tx or a View are steps, which another package can make part of its own
+// partial API updates alike. Their functions that take a *Tx or a View are steps, which another package can make part of its own change.
 package change
 
 import (
@@ -57,7 +57,7 @@ func NewStore(options Options) *Store {
 	return &Store{Vault: options.Vault, db: options.DB, directory: options.Directory, records: options.Records, clock: options.Now}
 }
 
-// AddOutbox must come before the first
+// AddOutbox must come before the first change.
 func (s *Store) AddOutbox(outbox Outbox) { s.outboxes = append(s.outboxes, outbox) }
 
 // Now is the time in UTC.
