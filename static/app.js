@@ -76,6 +76,16 @@ document.addEventListener("click", async (event) => {
   }
 });
 
+document.addEventListener("change", ({ target: list }) => {
+  if (!list.matches("[data-presets]")) return;
+  for (const [name, value] of new URLSearchParams(list.value)) {
+    const field = list.form.elements[name];
+    if (field.type === "checkbox") field.checked = value === "true";
+    else field.value = value;
+  }
+  document.getElementById(`${list.id}-hint`).textContent = list.selectedOptions[0].dataset.note;
+});
+
 // The back button must not bring a revealed secret back.
 addEventListener("pagehide", () => {
   document.querySelectorAll("[data-revealed]").forEach((form) => showSecret(form, null));

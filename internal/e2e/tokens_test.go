@@ -82,7 +82,7 @@ func TestEveryPublicKeyAlgorithmVerifiesBesideKeysThatAreSkipped(t *testing.T) {
 	for name, token := range map[string]string{
 		"an encryption key":         s.issuer.TokenBy(issuer.Key{ID: "enc", Algorithm: jose.RS256, Private: rsaKey.Private}, client),
 		"not the key's algorithm":   s.issuer.TokenBy(issuer.Key{ID: "pinned", Algorithm: jose.PS256, Private: rsaKey.Private}, client),
-		"no kid":                    s.issuer.TokenBy(issuer.Key{Algorithm: jose.RS256, Private: rsaKey.Private}, client),
+		"no kid, a stranger's key":  s.issuer.TokenBy(issuer.NewKey(t, "", jose.ES384), client),
 		"a short key":               s.issuer.TokenBy(weak, client),
 		"a stranger's key":          s.issuer.TokenBy(issuer.NewKey(t, "ed", jose.EdDSA), client),
 		"HMAC with the public key":  s.issuer.Sign(jose.SigningKey{Algorithm: jose.HS256, Key: publicPEM}, "rsa", "JWT", client, nil),
@@ -104,11 +104,12 @@ func TestClaims(t *testing.T) {
 			"just expired": {"exp": in(-5 * time.Second)}, "nearly valid": {"nbf": in(5 * time.Second)}, "a fraction": {"exp": float64(in(time.Hour)) + 0.5},
 			"client_id": {"azp": nil, "client_id": client}, "aud": {"azp": nil, "aud": client}, "aud of one": {"azp": nil, "aud": []string{client}},
 			"no aud": {"aud": nil}, "Keycloak": {"typ": "Bearer", "nonce": "n", "sid": "s"}, "a scope": {"scope": "read", "auth_time": in(0)},
+			"no sub": {"sub": nil}, "iat of 0": {"iat": 0}, "iat as text": {"iat": "now"},
 		},
 		http.StatusForbidden: {
 			"expired": {"exp": in(-20 * time.Second)}, "no exp": {"exp": nil}, "exp as text": {"exp": "9999999999"},
 			"early": {"nbf": in(time.Minute)}, "nbf as text": {"nbf": "0"}, "a huge nbf": {"nbf": 1e300},
-			"another issuer": {"iss": s.issuer.URL + "2"}, "no iss": {"iss": nil}, "no sub": {"sub": nil},
+			"another issuer": {"iss": s.issuer.URL + "2"}, "no iss": {"iss": nil},
 			"unknown client": {"azp": "stranger", "aud": client}, "aud of two": {"azp": nil, "aud": []string{client, "api"}},
 			"ID by typ": {"typ": "ID"}, "ID by token_use": {"token_use": "id"}, "ID by at_hash": {"at_hash": "x"}, "ID by nonce": {"nonce": "n"},
 			"refresh": {"typ": "Refresh"}, "offline": {"typ": "Offline"},

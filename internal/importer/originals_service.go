@@ -62,6 +62,9 @@ func (o serviceOriginal) proxyFacts(p threescale.Proxy) string {
 	var issuer string
 	if o.AuthMode == model.AuthOIDC {
 		issuer = facts(p.Issuer, p.IssuerType, p.ClientIDClaim, p.ClientIDClaimType, p.PublicIssuer, p.Audience, p.IssuerCA)
+		if p.AllowIDTokenClaims {
+			issuer = facts(issuer, "allow ID token claims")
+		}
 	}
 	return facts(p.Endpoint, p.SandboxEndpoint, p.APIBackend, p.UpstreamCA, p.CredentialsLocation, p.AuthUserKey, p.AuthAppID, p.AuthAppKey,
 		p.SecretToken, p.HostnameRewrite, p.OAuthLoginURL, p.APITestPath,

@@ -80,7 +80,10 @@ func (c *configWork) translateSettings(p threescale.Proxy, defaults model.Integr
 }
 
 func (c *configWork) translateIssuer(p threescale.Proxy) {
-	o := model.OIDC{IssuerType: model.IssuerType(p.IssuerType), PublicIssuer: p.PublicIssuer, Audience: p.Audience, CA: p.IssuerCA}
+	o := model.OIDC{
+		IssuerType: model.IssuerType(p.IssuerType), PublicIssuer: p.PublicIssuer, Audience: p.Audience, CA: p.IssuerCA,
+		AllowIDTokenClaims: p.AllowIDTokenClaims,
+	}
 	o.SetIssuer(p.Issuer)
 	if o.ClientIDClaim = p.ClientIDClaim; o.ClientIDClaim != "" {
 		o.ClientIDClaimType = cmp.Or(model.ValueType(p.ClientIDClaimType), model.Plain)

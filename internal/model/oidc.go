@@ -15,6 +15,8 @@ const (
 	IssuerREST     IssuerType = "rest"
 	// IssuerDCR is Dynamic Client Registration (RFC 7591 and 7592): the provider chooses each client's ID and secret.
 	IssuerDCR IssuerType = "dcr"
+	// IssuerManual leaves the clients to the admin.
+	IssuerManual IssuerType = "manual"
 )
 
 // ValueType says whether a configured value is taken as it is or as a Liquid template.
@@ -45,6 +47,8 @@ type OIDC struct {
 	// ClientIDClaim, if set, is where a token names its application.
 	ClientIDClaim     string    `json:"client_id_claim"`
 	ClientIDClaimType ValueType `json:"client_id_claim_type"`
+	// AllowIDTokenClaims is for a provider whose access tokens look like ID tokens.
+	AllowIDTokenClaims bool `json:"allow_id_token_claims,omitempty"`
 }
 
 // Flows are the OAuth 2.0 flows that a service's clients may use at the provider.
@@ -94,11 +98,11 @@ func origin(address string) string {
 func (v *Invalid) oidc(o *OIDC) {
 	o.takeCredentials()
 	v.issuerURL(issuerField, &o.Issuer)
-	v.issuerURL("oidc_public_issuer", &o.PublicIssuer)
+	v.publicIssuer("oidc_public_issuer", &o.PublicIssuer)
 	v.exactLine("oidc_audience", &o.Audience)
 	v.certificates("oidc_ca_certificate", &o.CA)
 	o.IssuerType = cmp.Or(o.IssuerType, IssuerKeycloak)
-	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST, IssuerDCR)
+	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST, IssuerDCR, IssuerManual)
 	v.initialAccessToken(o)
 	v.exactLine("oidc_client_id", &o.ClientID)
 	v.exactLine("oidc_client_secret", &o.ClientSecret)
@@ -122,5 +126,14 @@ func (v *Invalid) issuerURL(field string, value *string) {
 	if parsed, err := url.Parse(*value); err == nil && !isASCII(parsed.Host) {
 		parsed.Host = asciiAuthority(parsed.Host)
 		*value = parsed.String()
+	}
+}
+
+// publicIssuer also takes a name that is no URL, such as urn:acme:sso, since nothing is fetched from it.
+func (v *Invalid) publicIssuer(field string, value *string) {
+	if name := Trim(*value); strings.ContainsAny(name, "/@ ") {
+		v.issuerURL(field, value)
+	} else {
+		v.exactLine(field, value)
 	}
 }

@@ -44,7 +44,14 @@ type SyncIssuer struct {
 
 // CanSync tells whether the settings are enough to write clients with. A REST or registration endpoint may ask for no credentials.
 func (o OIDC) CanSync() bool {
-	return o.Issuer != "" && (o.IssuerType == IssuerREST || o.IssuerType == IssuerDCR || o.ClientID != "" && o.ClientSecret != "")
+	switch o.IssuerType {
+	case IssuerManual:
+		return false
+	case IssuerREST, IssuerDCR:
+		return o.Issuer != ""
+	default:
+		return o.Issuer != "" && o.ClientID != "" && o.ClientSecret != ""
+	}
 }
 
 // Client is what an identity provider should hold for an application.

@@ -5,9 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 )
 
@@ -93,42 +91,4 @@ func textOf(value any) string {
 	default:
 		return fmt.Sprint(v)
 	}
-}
-
-// otherKind names what a token is, if it shows that it is no access token. Providers sign ID tokens with
-// the same key and issuer, and mark them each in their own way.
-func otherKind(claims Claims, headerType string) string {
-	const idToken = "an ID token"
-	declared := false
-	// typ is Keycloak's mark, and token_use Amazon Cognito's.
-	for name, access := range map[string]string{"typ": "bearer", "token_use": "access"} {
-		switch mark := strings.ToLower(textOf(claims[name])); {
-		case claims[name] == nil:
-		case mark == access:
-			declared = true
-		case mark == "id":
-			return idToken
-		case mark == "refresh" || mark == "offline":
-			return "a refresh token"
-		default:
-			return "a token of the type " + quoted(mark)
-		}
-	}
-	switch mark := strings.TrimPrefix(strings.ToLower(headerType), "application/"); mark {
-	case "at+jwt":
-		declared = true
-	case "", "jwt", "jose", "jws":
-	default:
-		return "a token of the type " + quoted(mark)
-	}
-	has := func(names ...string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return claims[name] != nil })
-	}
-	grantsAccess := has("scope", "scp", "client_id")
-	// The barest ID token, such as oidc-provider's, has no type in its header and names its client only in aud.
-	bare := headerType == "" && !has("azp", "jti")
-	if has("at_hash", "c_hash") || !declared && !grantsAccess && (bare || has("nonce", "auth_time", "sid")) {
-		return idToken
-	}
-	return ""
 }

@@ -24,7 +24,6 @@ const (
 )
 
 // NewClient makes a client for one provider. It trusts the system's CAs, and those in caPEM if that is not empty.
-// It follows redirects only within a server, since its requests may carry secrets.
 func NewClient(caPEM string) (*http.Client, error) {
 	secure, err := peer.ClientTLS(caPEM)
 	if err != nil {
@@ -34,12 +33,28 @@ func NewClient(caPEM string) (*http.Client, error) {
 		TLSClientConfig: secure, Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute, MaxIdleConnsPerHost: 16,
 		MaxResponseHeaderBytes: maxAnswerHeader,
 	}
-	return &http.Client{Transport: transport, Timeout: requestTimeout, CheckRedirect: func(next *http.Request, earlier []*http.Request) error {
-		if first := earlier[0].URL; len(earlier) > maxRedirects || next.URL.Scheme != first.Scheme || next.URL.Host != first.Host {
-			return http.ErrUseLastResponse
-		}
-		return nil
-	}}, nil
+	return &http.Client{Transport: transport, Timeout: requestTimeout, CheckRedirect: checkRedirect}, nil
+}
+
+// checkRedirect keeps a request that may carry a secret within its server. One for a public document may go on to another, but never out of TLS.
+func checkRedirect(next *http.Request, earlier []*http.Request) error {
+	first, last := earlier[0], earlier[len(earlier)-1]
+	sameServer := next.URL.Scheme == first.URL.Scheme && next.URL.Host == first.URL.Host
+	public := first.Method == http.MethodGet && first.Header.Get("Authorization") == ""
+	if len(earlier) > maxRedirects || !sameServer && !public || last.URL.Scheme == "https" && next.URL.Scheme != "https" {
+		return http.ErrUseLastResponse
+	}
+	return nil
+}
+
+// statusError is an answer other than 200.
+type statusError struct {
+	address string
+	code    int
+}
+
+func (e statusError) Error() string {
+	return fmt.Sprintf("%s answered %d %s", e.address, e.code, http.StatusText(e.code))
 }
 
 func getJSON(ctx context.Context, client *http.Client, address string, document any) error {
@@ -66,7 +81,7 @@ func doJSON(client *http.Client, request *http.Request, document any) error {
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s answered %d %s", address, response.StatusCode, http.StatusText(response.StatusCode))
+		return statusError{address, response.StatusCode}
 	}
 	body, err := readDocument(response.Body)
 	if err != nil {

@@ -3,6 +3,7 @@ package oidc
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -16,8 +17,9 @@ type Discovery struct {
 	Issuer string
 	// Endpoints are at the address where Gatehouse reaches the provider, and Public where its clients do.
 	Endpoints
-	Public     Endpoints
-	Algorithms []string
+	Public Endpoints
+	// accessTokenIssuer is what AD FS puts in access tokens, in place of Issuer.
+	accessTokenIssuer string
 }
 
 // Endpoints are a provider's URLs. Those it lacks are empty.
@@ -33,19 +35,19 @@ func Discover(ctx context.Context, client *http.Client, settings model.OIDC) (Di
 	var document struct {
 		Issuer string `json:"issuer"`
 		Endpoints
-		OldIntrospectionEndpoint string   `json:"token_introspection_endpoint"`
-		Algorithms               []string `json:"id_token_signing_alg_values_supported"`
+		OldIntrospectionEndpoint string `json:"token_introspection_endpoint"`
+		AccessTokenIssuer        string `json:"access_token_issuer"`
 	}
 	internal, public := strings.TrimSuffix(settings.Issuer, "/"), strings.TrimSuffix(settings.PublicIssuer, "/")
-	if err := getJSON(ctx, client, internal+"/.well-known/openid-configuration", &document); err != nil {
+	if err := getMetadata(ctx, client, internal, &document); err != nil {
 		return Discovery{}, err
 	}
 	document.IntrospectionEndpoint = cmp.Or(document.IntrospectionEndpoint, document.OldIntrospectionEndpoint)
 	discovery := Discovery{
-		Issuer:     model.Excerpt(document.Issuer, 300),
-		Endpoints:  document.moved(public, internal),
-		Public:     document.moved(internal, public),
-		Algorithms: document.Algorithms,
+		Issuer:            model.Excerpt(document.Issuer, 300),
+		Endpoints:         document.moved(public, internal),
+		Public:            document.moved(internal, public),
+		accessTokenIssuer: document.AccessTokenIssuer,
 	}
 	for _, endpoint := range []string{discovery.TokenEndpoint, discovery.IntrospectionEndpoint, discovery.KeysURL} {
 		if endpoint != "" && isHTTPS(internal) && !isHTTPS(endpoint) {
@@ -55,14 +57,48 @@ func Discover(ctx context.Context, client *http.Client, settings model.OIDC) (Di
 	return discovery, nil
 }
 
-// moved puts the endpoints that lie below one address of the provider below the other.
+// getMetadata asks where OpenID Connect has it, and then where plain OAuth 2.0 servers do (RFC 8414).
+func getMetadata(ctx context.Context, client *http.Client, issuer string, document any) error {
+	err := getJSON(ctx, client, issuer+"/.well-known/openid-configuration", document)
+	if status, ok := errors.AsType[statusError](err); ok && status.code == http.StatusNotFound {
+		origin, path := splitOrigin(issuer)
+		if getJSON(ctx, client, origin+"/.well-known/oauth-authorization-server"+path, document) == nil {
+			return nil
+		}
+	}
+	return err
+}
+
+// moved puts the endpoints that lie at one address of the provider at the other.
 func (e Endpoints) moved(from, to string) Endpoints {
+	fromOrigin, fromPath := splitOrigin(from)
+	toOrigin, toPath := splitOrigin(to)
+	// Two names on one server are not two ways to it: Azure AD B2C has its documents below the name in its tokens.
+	if fromOrigin == "" || toOrigin == "" || sameIssuer(fromOrigin, toOrigin) {
+		return e
+	}
 	for _, endpoint := range []*string{&e.AuthorizationEndpoint, &e.TokenEndpoint, &e.IntrospectionEndpoint, &e.KeysURL} {
-		if rest, below := strings.CutPrefix(*endpoint, from+"/"); below && from != "" && to != "" {
-			*endpoint = to + "/" + rest
+		switch origin, path := splitOrigin(*endpoint); {
+		case !sameIssuer(origin, fromOrigin):
+		case fromPath == toPath, isBelow(toPath, fromPath) && isBelow(path, toPath):
+			*endpoint = toOrigin + path
+		case isBelow(path, fromPath):
+			*endpoint = to + strings.TrimPrefix(path, fromPath)
 		}
 	}
 	return e
+}
+
+func isBelow(path, parent string) bool { return strings.HasPrefix(path, parent+"/") }
+
+// splitOrigin cuts a URL where its path begins. Both are empty for a name that is no URL.
+func splitOrigin(address string) (origin, path string) {
+	scheme, rest, isURL := strings.Cut(address, "://")
+	if !isURL {
+		return "", ""
+	}
+	host, _, _ := strings.Cut(rest, "/")
+	return scheme + "://" + host, rest[len(host):]
 }
 
 func isHTTPS(address string) bool { return strings.HasPrefix(strings.ToLower(address), "https://") }

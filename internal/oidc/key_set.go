@@ -2,9 +2,6 @@ package oidc
 
 import (
 	"context"
-	"crypto/ecdsa"
-	"crypto/ed25519"
-	"crypto/rsa"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -17,25 +14,16 @@ import (
 	"gatehouse/internal/model"
 )
 
-// minRSABits is what RFC 7518 demands.
-const minRSABits = 2048
-
-// algorithms are those with a public key. With none or HMAC, a caller could sign tokens itself.
-func algorithms() []jose.SignatureAlgorithm {
-	return []jose.SignatureAlgorithm{
-		jose.RS256, jose.RS384, jose.RS512, jose.PS256, jose.PS384, jose.PS512, jose.ES256, jose.ES384, jose.ES512, jose.EdDSA,
-	}
-}
-
 // keySet is a provider as one fetch found it. It never changes.
 type keySet struct {
 	discovery Discovery
-	// byID may hold several keys under one ID, of different types.
+	all       []jose.JSONWebKey
+	// byID may hold several keys under one ID, of different types, or none under that of a key that was skipped.
 	byID map[string][]jose.JSONWebKey
 	// fingerprint is equal for sets that verify the same tokens.
 	fingerprint string
-	// issuer is the provider's own spelling of a name that the admin gave it, or empty.
-	issuer string
+	// issuers are the provider's own names for itself, if one of them is a name that the admin gave it.
+	issuers []string
 }
 
 // fetchKeys skips the keys that it cannot use, so that one of them does not lock everyone out.
@@ -54,58 +42,43 @@ func fetchKeys(ctx context.Context, client *http.Client, discovery Discovery, se
 	}
 	set := &keySet{discovery: discovery, byID: map[string][]jose.JSONWebKey{}}
 	if discovery.names(settings) {
-		set.issuer = discovery.Issuer
+		set.issuers = []string{discovery.Issuer, discovery.accessTokenIssuer}
 	}
 	var parts []string
 	for _, raw := range document.Keys {
-		if key, ok := signingKey(raw); ok && len(set.byID[key.KeyID]) < maxKeysPerID {
-			set.byID[key.KeyID] = append(set.byID[key.KeyID], key)
-			parts = append(parts, string(raw))
+		if key, ok := signingKey(raw); ok {
+			set.all, set.byID[key.KeyID] = append(set.all, key), append(set.byID[key.KeyID], key)
+		} else if _, listed := set.byID[key.KeyID]; !listed {
+			set.byID[key.KeyID] = nil
 		}
+		parts = append(parts, string(raw))
 	}
 	slices.Sort(parts)
-	sum := sha256.Sum256(fmt.Append(nil, parts, set.issuer, discovery.Algorithms))
+	sum := sha256.Sum256(fmt.Append(nil, parts, set.issuers))
 	set.fingerprint = string(sum[:])
 	return set, nil
 }
 
-func signingKey(raw json.RawMessage) (key jose.JSONWebKey, ok bool) {
-	var members map[string]json.RawMessage
-	if json.Unmarshal(raw, &members) != nil {
-		return key, false
+// candidates are the keys that may have signed a token. A kid is optional, in a token and in a key alike.
+func (s *keySet) candidates(header jose.Header) []jose.JSONWebKey {
+	keys, listed := s.byID[header.KeyID]
+	if header.KeyID == "" {
+		keys = s.all
+	} else if !listed {
+		keys = s.byID[""]
 	}
-	var operations []string
-	if listed, found := members["key_ops"]; found && (json.Unmarshal(listed, &operations) != nil || !slices.Contains(operations, "verify")) {
-		return key, false
+	var fitting []jose.JSONWebKey
+	for _, key := range keys {
+		if len(fitting) < maxKeysTried && fits(key, header.Algorithm) {
+			fitting = append(fitting, key)
+		}
 	}
-	// Certificates add nothing to the key itself, and some providers' are in forms that go-jose refuses.
-	for _, name := range []string{"x5c", "x5t", "x5t#S256", "x5u"} {
-		delete(members, name)
-	}
-	bare, err := json.Marshal(members)
-	if err != nil || key.UnmarshalJSON(bare) != nil || key.KeyID == "" || key.Use != "" && key.Use != "sig" {
-		return key, false
-	}
-	if key.Algorithm != "" && !slices.Contains(algorithms(), jose.SignatureAlgorithm(key.Algorithm)) {
-		return key, false
-	}
-	switch public := key.Key.(type) {
-	case *rsa.PublicKey:
-		return key, public.N.BitLen() >= minRSABits && public.N.BitLen() <= maxRSABits
-	case *ecdsa.PublicKey, ed25519.PublicKey:
-		return key, true
-	default:
-		return key, false
-	}
+	return fitting
 }
 
-// verify gives the payload if a key of the token's ID made its signature.
+// verify gives the payload if one of the candidates made the token's signature.
 func (s *keySet) verify(token *jose.JSONWebSignature) (payload []byte, ok bool) {
-	header := token.Signatures[0].Protected
-	for _, key := range s.byID[header.KeyID] {
-		if key.Algorithm != "" && key.Algorithm != header.Algorithm {
-			continue
-		}
+	for _, key := range s.candidates(token.Signatures[0].Protected) {
 		if payload, err := token.Verify(key.Key); err == nil {
 			return payload, true
 		}

@@ -15,8 +15,8 @@ const (
 	// maxValues and maxDepth bound a token's claims and a provider's documents alike.
 	maxValues = 16384
 	maxDepth  = 32
-	// maxKeysPerID and maxRSABits bound the work that a token with a wrong signature can cause.
-	maxKeysPerID = 8
+	// maxKeysTried and maxRSABits bound the work that a token with a wrong signature can cause.
+	maxKeysTried = 8
 	maxRSABits   = 16384
 )
 

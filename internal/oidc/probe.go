@@ -35,11 +35,8 @@ func Probe(ctx context.Context, settings model.OIDC) Findings {
 	if found.KeysErr = err; err != nil {
 		return found
 	}
-	for _, keys := range set.byID {
-		found.Keys += len(keys)
-	}
-	if found.Keys == 0 {
-		found.KeysErr = errors.New("the key set has no signing key with a kid: RSA of 2048 bits or more, ECDSA or Ed25519")
+	if found.Keys = len(set.all); found.Keys == 0 {
+		found.KeysErr = errors.New("the key set has no signing key: RSA of 2048 bits or more, ECDSA or Ed25519")
 	}
 	return found
 }

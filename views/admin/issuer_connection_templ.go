@@ -85,7 +85,7 @@ func connectionCard(test *ConnectionTest, description string) templ.Component {
 								}()
 							}
 							ctx = templ.InitializeContext(ctx)
-							templ_7745c5c3_Err = verdict("Not tested", ui.Neutral, "Without a client ID and secret, you create each application's client at the provider yourself.").Render(ctx, templ_7745c5c3_Buffer)
+							templ_7745c5c3_Err = verdict("Not tested", ui.Neutral, "Sync is off, so you create each application's client at the provider yourself.").Render(ctx, templ_7745c5c3_Buffer)
 							if templ_7745c5c3_Err != nil {
 								return templ_7745c5c3_Err
 							}

@@ -25,6 +25,7 @@ func issuerTypes() []ui.Option {
 	return []ui.Option{
 		{Value: string(model.IssuerKeycloak), Label: "Keycloak", Hint: "Or Red Hat Single Sign-On. Clients go through its admin API."},
 		{Value: string(model.IssuerREST), Label: "REST adapter", Hint: "Any provider with 3scale's adapter at /clients below the issuer."},
+		{Value: string(model.IssuerManual), Label: "No sync", Hint: "Any provider. You create each application's client there yourself."},
 	}
 }
 
@@ -68,6 +69,10 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
+			templ_7745c5c3_Err = providerChoice().Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 			templ_7745c5c3_Err = ui.TextField(ui.Field{
 				Name: IssuerField, Label: "Issuer", Value: saved.Issuer, Mono: true, Autocomplete: "off", Placeholder: "https://sso.example.com/realms/acme",
 				Hint: "You can paste https://id:secret@host/realms/name. The ID and the secret then move to the fields below.",
@@ -184,6 +189,13 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 				return nil
 			})
 			templ_7745c5c3_Err = ui.FieldRow().Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = ui.Checkbox(ui.Field{
+				Name: "oidc_allow_id_token_claims", Label: "Allow ID token claims",
+				Hint: "For a provider whose access tokens have at_hash, or auth_time and no scope. Its ID tokens then pass too, unless an audience rules them out.",
+			}, saved.AllowIDTokenClaims).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -56,6 +56,7 @@ func settingsOf(c model.Config) []setting {
 		{name: "Public issuer", shown: c.OIDC.PublicIssuer},
 		{name: "Required audience", shown: c.OIDC.Audience},
 		certificatesSetting("Issuer's private CA", c.OIDC.CA),
+		flagSetting("ID token claims", c.OIDC.AllowIDTokenClaims, "allowed", "refused"),
 		{name: "Sync client", shown: c.OIDC.ClientID, hiddenName: "secret", hidden: c.OIDC.ClientSecret},
 		{name: "Initial access token", shown: maskIfSet(c.OIDC.InitialAccessToken), hiddenName: "value", hidden: c.OIDC.InitialAccessToken},
 		{name: "Client ID claim", shown: c.OIDC.ClientIDClaim, hiddenName: "type", hidden: string(c.OIDC.ClientIDClaimType)},
@@ -104,4 +105,11 @@ func maskIfSet(secret string) string {
 		return ""
 	}
 	return model.Mask
+}
+
+func flagSetting(name string, on bool, ifOn, ifOff string) setting {
+	if on {
+		return setting{name: name, shown: ifOn}
+	}
+	return setting{name: name, shown: ifOff}
 }

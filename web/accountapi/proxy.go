@@ -65,16 +65,17 @@ type issuerFields struct {
 	Type      *model.IssuerType `wire:"oidc_issuer_type"`
 	Claim     *string           `wire:"jwt_claim_with_client_id,optional"`
 	ClaimType *model.ValueType  `wire:"jwt_claim_with_client_id_type,optional"`
-	// These three are Gatehouse's own.
-	PublicIssuer *string `wire:"oidc_public_issuer,optional"`
-	Audience     *string `wire:"oidc_audience,optional"`
-	CA           *string `wire:"oidc_ca_certificate,optional"`
+	// These are Gatehouse's own.
+	PublicIssuer       *string `wire:"oidc_public_issuer,optional"`
+	Audience           *string `wire:"oidc_audience,optional"`
+	CA                 *string `wire:"oidc_ca_certificate,optional"`
+	AllowIDTokenClaims *bool   `wire:"oidc_allow_id_token_claims"`
 }
 
 func issuerFieldsOf(o *model.OIDC) issuerFields {
 	return issuerFields{
 		Endpoint: o.Issuer, Type: &o.IssuerType, Claim: &o.ClientIDClaim, ClaimType: &o.ClientIDClaimType,
-		PublicIssuer: &o.PublicIssuer, Audience: &o.Audience, CA: &o.CA,
+		PublicIssuer: &o.PublicIssuer, Audience: &o.Audience, CA: &o.CA, AllowIDTokenClaims: &o.AllowIDTokenClaims,
 	}
 }
 

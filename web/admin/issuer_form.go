@@ -50,6 +50,7 @@ func (f issuerForm) apply(o *model.OIDC) error {
 	}
 	o.IssuerType = model.IssuerType(f.Text("oidc_issuer_type"))
 	o.PublicIssuer, o.Audience, o.CA = f.Text("oidc_public_issuer"), f.Text("oidc_audience"), f.Text("oidc_ca_certificate")
+	o.AllowIDTokenClaims = f.Bool("oidc_allow_id_token_claims")
 	o.ClientIDClaim, o.ClientIDClaimType = model.Trim(f.Text("jwt_claim_with_client_id")), ""
 	if o.ClientIDClaim != "" {
 		o.ClientIDClaimType = model.ValueType(f.Text("jwt_claim_with_client_id_type"))

@@ -121,10 +121,11 @@ type Proxy struct {
 	ClientIDClaimType string `json:"jwt_claim_with_client_id_type"`
 
 	// These come only from a Gatehouse.
-	UpstreamCA   string `json:"api_backend_ca_certificate"`
-	PublicIssuer string `json:"oidc_public_issuer"`
-	Audience     string `json:"oidc_audience"`
-	IssuerCA     string `json:"oidc_ca_certificate"`
+	UpstreamCA         string `json:"api_backend_ca_certificate"`
+	PublicIssuer       string `json:"oidc_public_issuer"`
+	Audience           string `json:"oidc_audience"`
+	IssuerCA           string `json:"oidc_ca_certificate"`
+	AllowIDTokenClaims bool   `json:"oidc_allow_id_token_claims"`
 }
 
 // Config is what an environment serves.

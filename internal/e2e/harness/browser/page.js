@@ -26,6 +26,7 @@
     choose(label, text) {
       const option = [...field(label).options].find((o) => words(o.text) === text) ?? fail(`"${label}" does not offer "${text}"`);
       option.selected = true;
+      field(label).dispatchEvent(new Event("change", { bubbles: true }));
     },
     tick(label) {
       if (!field(label).checked) field(label).click();
