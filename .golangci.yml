@@ -76,8 +76,13 @@ linters:
           allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/usage, gatehouse/internal/directory,
             gatehouse/internal/storage]
           deny: *ours
+        builtin-issuer:
+          files: ["**/internal/oidc/builtin/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/oidc, gatehouse/internal/authrep, gatehouse/internal/directory]
+          deny: *ours
         oidc:
-          files: ["**/internal/oidc/**", "!$test"]
+          files: ["**/internal/oidc/**", "!**/internal/oidc/builtin/**", "!$test"]
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/oidc, gatehouse/internal/wire/peer]
           deny: *ours

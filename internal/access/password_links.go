@@ -127,5 +127,5 @@ func (p *Passwords) RequestReset(ctx context.Context, email string, from netip.A
 		token, err := addPasswordLink(tx, user, model.ResetLinkLifetime)
 		p.settings.Post(tx, portal, letters.Reset(portal, email, token))
 		return err
-	}, newThrottle(p.store.Vault, maxRequestsFromAddress, "reset from", network(from)), newThrottle(p.store.Vault, maxRequestsForEmail, "reset of", email))
+	}, newThrottle(p.store.Vault, maxRequestsFromAddress, "reset from", model.Network(from)), newThrottle(p.store.Vault, maxRequestsForEmail, "reset of", email))
 }

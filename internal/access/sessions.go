@@ -59,7 +59,7 @@ type SignInAttempt struct {
 // A failure is a *model.Invalid on model.Base, or *Throttled.
 func (s *Sessions) SignIn(ctx context.Context, attempt SignInAttempt) (user model.User, token string, err error) {
 	ctx = ownAffairs(ctx)
-	realm, login, from := string(attempt.Realm), model.NormalEmail(attempt.Login), network(attempt.From)
+	realm, login, from := string(attempt.Realm), model.NormalEmail(attempt.Login), model.Network(attempt.From)
 	pair := newThrottle(s.store.Vault, maxGuesses, "sign in", realm, login, from)
 	byAddress := newThrottle(s.store.Vault, maxGuessesFromAddress, "sign in from", realm, from)
 	byUser := newThrottle(s.store.Vault, maxGuessesAtUser, "sign in as", realm, login)

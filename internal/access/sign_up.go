@@ -60,7 +60,7 @@ func (s *SignUps) SignUp(ctx context.Context, request SignUpRequest) error {
 	if err := cmp.Or(err, v.Err()); err != nil {
 		return err
 	}
-	err = countAttempt(ctx, s.store, newThrottle(s.store.Vault, maxRequestsFromAddress, "sign up from", network(request.From)),
+	err = countAttempt(ctx, s.store, newThrottle(s.store.Vault, maxRequestsFromAddress, "sign up from", model.Network(request.From)),
 		newThrottle(s.store.Vault, maxRequestsForEmail, "sign up as", newcomer.Email))
 	if err != nil {
 		return err

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net/netip"
 	"strings"
 	"time"
 
@@ -41,14 +40,6 @@ type throttle struct {
 
 func newThrottle(secrets *vault.Vault, allowed int, subject ...string) throttle {
 	return throttle{Digest: secrets.Digest(strings.Join(subject, "\x00")).Bytes(), allowed: allowed}
-}
-
-// network names a caller for throttling. One IPv6 subscriber has a whole /64.
-func network(address netip.Addr) string {
-	if address = address.Unmap(); address.Is6() {
-		return netip.PrefixFrom(address, 64).Masked().String()
-	}
-	return address.String()
 }
 
 // countAttempt counts one attempt on each throttle before the work is done, so that parallel

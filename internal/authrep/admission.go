@@ -47,6 +47,21 @@ func (e *Engine) admit(request *Request, verdict *Verdict) model.Reason {
 	return checkState(app)
 }
 
+// Authenticate checks a client's ID, its secret and its state. It counts nothing.
+func (e *Engine) Authenticate(service *directory.Service, clientID, secret string) Verdict {
+	request := Request{Service: service, Credentials: model.Credentials{AppID: clientID, AppKey: secret}, AppKeySent: true}
+	verdict := Verdict{At: e.now(), Application: service.ByAppID(clientID)}
+	switch {
+	case verdict.Application == nil:
+		verdict.Reason = model.ApplicationUnknown
+	case e.checkKey(&request, &verdict) != "":
+		verdict.Reason = model.ClientSecretInvalid
+	default:
+		verdict.Reason = checkState(verdict.Application)
+	}
+	return verdict
+}
+
 func checkState(app *directory.Application) model.Reason {
 	switch {
 	case app.State != model.ApplicationLive:
@@ -61,6 +76,11 @@ func checkState(app *directory.Application) model.Reason {
 func (e *Engine) checkKey(request *Request, verdict *Verdict) model.Reason {
 	switch mode := request.Service.AuthMode; {
 	case mode == model.AuthUserKey:
+		return verdict.key.Ended(verdict.At)
+	case request.SecretID != 0:
+		if verdict.key = verdict.Application.KeyWithID(request.SecretID); verdict.key == nil {
+			return model.TokenRevoked
+		}
 		return verdict.key.Ended(verdict.At)
 	case mode == model.AuthOIDC && !request.AppKeySent:
 		// The caller has verified a token, which stands in for the secret.

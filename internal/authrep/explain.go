@@ -9,6 +9,8 @@ import (
 	"gatehouse/internal/model"
 )
 
+const secretReplaced = "the client secret has been replaced since the token was issued"
+
 // Explain says what exactly was wrong with a refused request, in words that hold no secret. It is empty if the Reason says it all.
 func (v *Verdict) Explain(request *Request) string {
 	switch v.Reason {
@@ -22,6 +24,8 @@ func (v *Verdict) Explain(request *Request) string {
 		return "the key was replaced, and stopped working at " + moment(v.key.ExpiresAt())
 	case model.KeyDeleted:
 		return "the key was deleted at " + moment(v.key.ExpiresAt())
+	case model.TokenRevoked:
+		return secretReplaced
 	case model.ReferrerNotAllowed:
 		return fmt.Sprintf("the referrer %q is not among the filters %s",
 			model.Excerpt(model.MaskKeyLike(model.ReferrerHost(request.Referrer.value)), 100), strings.Join(v.Application.ReferrerFilters, ", "))

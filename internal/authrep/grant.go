@@ -8,7 +8,7 @@ import (
 // Grant is what a call was admitted on.
 type Grant struct {
 	application *directory.Application
-	// key is nil for a token, and for an app ID alone.
+	// key is nil for an outside provider's token, and for an app ID alone.
 	key *directory.Key
 }
 
@@ -34,6 +34,9 @@ func (e *Engine) Recheck(grant Grant) (_ Revocation, revoked bool) {
 	}
 	verdict := Verdict{At: e.now(), Application: app}
 	if grant.key != nil {
+		if service.AuthMode == model.AuthOIDC && app.KeyWithID(grant.key.ID) == nil {
+			return Revocation{model.TokenRevoked, secretReplaced, app.ID}, true
+		}
 		if verdict.key = app.Key(grant.key.Digest); verdict.key == nil {
 			return Revocation{model.KeyDeleted, "the key was deleted", app.ID}, true
 		}

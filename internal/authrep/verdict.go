@@ -30,6 +30,9 @@ type Verdict struct {
 	blocking int
 }
 
+// KeyID is that of the key that was sent. It is valid only for a client that Authenticate has passed.
+func (v *Verdict) KeyID() model.ID { return v.key.ID }
+
 // Report is where an application stands against one limit.
 type Report struct {
 	Metric       *directory.Metric

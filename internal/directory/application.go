@@ -81,3 +81,11 @@ func (a *Application) Key(digest vault.Digest) *Key {
 	}
 	return nil
 }
+
+// KeyWithID finds one of the application's keys, or nil.
+func (a *Application) KeyWithID(id model.ID) *Key {
+	if i := slices.IndexFunc(a.Keys, func(key Key) bool { return key.ID == id }); i >= 0 {
+		return &a.Keys[i]
+	}
+	return nil
+}

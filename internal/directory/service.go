@@ -12,6 +12,7 @@ import (
 // Service is a service as calls see it.
 type Service struct {
 	model.Service
+	Issuer  model.BuiltinIssuer
 	token   []byte
 	metrics map[string]*Metric
 	planIDs []model.ID

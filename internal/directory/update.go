@@ -30,6 +30,7 @@ type ServiceRecord struct {
 	Limits  []model.Limit
 	// Deployments are those in force.
 	Deployments []model.Deployment
+	Issuer      model.BuiltinIssuer
 }
 
 // AccountRecord is what calls need to know of an account.
@@ -74,6 +75,7 @@ func (d *Directory) Apply(update Update) {
 func (d *Directory) putService(record ServiceRecord, applications int) {
 	service := &Service{
 		Service: record.Service,
+		Issuer:  record.Issuer,
 		token:   []byte(record.Token),
 		sites:   map[model.Environment]*Site{},
 	}

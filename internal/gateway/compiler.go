@@ -22,7 +22,8 @@ type program struct {
 	userKey, appID, appKey credentialName
 	rules                  *mapping.Rules
 	upstream               *proxy.Upstream
-	// verifier is nil if the version has no issuer.
+	providers              *oidc.Providers
+	// verifier is nil unless the version names an outside issuer.
 	verifier *oidc.Verifier
 	// chain holds the enabled policies; apicast is the index of the one that the gateway plays itself.
 	chain   []policy.Policy
@@ -52,6 +53,7 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		appKey:      newCredentialName(config.AppKeyName),
 		rules:       rules,
 		upstream:    upstream,
+		providers:   c.Providers,
 		apicast:     -1,
 		now:         c.Now,
 	}

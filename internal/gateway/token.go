@@ -6,6 +6,7 @@ import (
 
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
+	"gatehouse/internal/oidc"
 )
 
 // readToken verifies the caller's access token, whose client is then the application.
@@ -14,17 +15,24 @@ func (x *exchange) readToken() (complete bool, reply *policy.Reply) {
 	if !token.sent {
 		return false, reply
 	}
-	failed := x.program.integration.AuthFailed
-	if x.program.verifier == nil {
-		return true, &policy.Reply{ErrorReply: failed, Reason: model.IssuerUnavailable, Detail: "the deployed version has no issuer"}
-	}
-	verified, rejection := x.program.verifier.Verify(x.Request.Context(), token.value)
+	verified, rejection := x.verify(token.value)
 	if rejection != nil {
 		x.Check.AppID = rejection.ClientID
-		return true, &policy.Reply{ErrorReply: failed, Reason: rejection.Reason, Detail: rejection.Detail}
+		return true, &policy.Reply{ErrorReply: x.program.integration.AuthFailed, Reason: rejection.Reason, Detail: rejection.Detail}
 	}
-	x.Token, x.Check.AppID = verified, verified.ClientID
+	x.Token, x.Check.AppID, x.Check.SecretID = verified, verified.ClientID, verified.SecretID
 	return true, x.refuseRivalToken(token.value)
+}
+
+func (x *exchange) verify(token string) (*oidc.Token, *oidc.Rejection) {
+	switch p := x.program; {
+	case p.verifier != nil:
+		return p.verifier.Verify(x.Request.Context(), token)
+	case p.integration.OIDC.Builtin():
+		return p.providers.VerifyBuiltin(x.Site.Service.Issuer.Keys, token)
+	default:
+		return nil, &oidc.Rejection{Reason: model.IssuerUnavailable, Detail: "the deployed version has no issuer"}
+	}
 }
 
 func accessTokenName() credentialName { return credentialName{"access_token", "Access_token"} }

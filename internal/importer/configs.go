@@ -34,6 +34,8 @@ func (w *serviceWork) translateConfigs() {
 	w.translateDraft()
 	if w.AuthMode == model.AuthOIDC && w.Draft.OIDC.Issuer != "" {
 		w.noteIssuer()
+	} else if w.AuthMode == model.AuthOIDC && w.Draft.OIDC.Builtin() {
+		w.note("Its built-in issuer has a new address and new signing keys here, so callers must get their tokens there. Their secrets go on working.")
 	}
 }
 

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"net"
+	"net/netip"
 	"net/url"
 	"slices"
 	"strconv"
@@ -109,4 +110,12 @@ func (v *Invalid) hostAndPort(field string, value *string) {
 	if v.line(field, &host); !v.Has(field) {
 		*value = host
 	}
+}
+
+// Network names a caller for throttling. One IPv6 subscriber has a whole /64.
+func Network(address netip.Addr) string {
+	if address = address.Unmap(); address.Is6() {
+		return netip.PrefixFrom(address, 64).Masked().String()
+	}
+	return address.String()
 }

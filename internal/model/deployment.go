@@ -69,6 +69,17 @@ func (r Rollout) In(env Environment) *Deployment {
 	return r.Staging
 }
 
+// Issuers lists the settings that name an issuer: production's, then staging's, then the draft's.
+func (r Rollout) Issuers() []OIDC {
+	var issuers []OIDC
+	for _, version := range []*Deployment{r.Production, r.Staging, {Config: r.Draft}} {
+		if version != nil && version.Config.OIDC.HasIssuer() {
+			issuers = append(issuers, version.Config.OIDC)
+		}
+	}
+	return issuers
+}
+
 // CanDeploy tells whether updating staging would make a new version.
 func (r Rollout) CanDeploy() bool {
 	return r.Draft.PrivateURL != "" && (r.Staging == nil || !r.Staging.Config.Equal(r.Draft))

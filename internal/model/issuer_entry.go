@@ -54,8 +54,31 @@ func (o *OIDC) SetIssuerAndClient(address, clientID, secret string) error {
 // ValidateForTest tidies and checks settings that are about to be tried, and so need an issuer.
 func (o *OIDC) ValidateForTest() error {
 	var v Invalid
-	if v.oidc(o); o.Issuer == "" {
+	if v.oidc(o); o.Builtin() {
+		v.Add(Base, "The built-in issuer has no connection to test")
+	} else if o.Issuer == "" {
 		v.Add(issuerField, Blank)
+	}
+	return v.Err()
+}
+
+// RefuseUnusedByBuiltin finds the settings that an edit gave the built-in issuer, at ownURL, and that it would ignore.
+// Those left from the issuer before are dropped in silence.
+func (o OIDC) RefuseUnusedByBuiltin(before OIDC, ownURL string) error {
+	var v Invalid
+	for _, setting := range []struct {
+		field string
+		given bool
+	}{
+		{issuerField, o.Issuer != "" && o.Issuer != before.Issuer && strings.TrimSuffix(o.Issuer, "/") != ownURL},
+		{"oidc_public_issuer", Trim(o.PublicIssuer) != "" && o.PublicIssuer != before.PublicIssuer},
+		{"oidc_ca_certificate", Trim(o.CA) != "" && o.CA != before.CA},
+		{"jwt_claim_with_client_id", Trim(o.ClientIDClaim) != "" && o.ClientIDClaim != before.ClientIDClaim},
+		{"oidc_allow_id_token_claims", o.AllowIDTokenClaims && !before.AllowIDTokenClaims},
+	} {
+		if setting.given && o.Builtin() {
+			v.Add(setting.field, "can't be set while oidc_issuer_type is builtin: leave it out, or choose another type")
+		}
 	}
 	return v.Err()
 }

@@ -17,6 +17,8 @@ const (
 	IssuerDCR IssuerType = "dcr"
 	// IssuerManual leaves the clients to the admin.
 	IssuerManual IssuerType = "manual"
+	// IssuerBuiltin is Gatehouse's own issuer, whose clients are the applications themselves.
+	IssuerBuiltin IssuerType = "builtin"
 )
 
 // ValueType says whether a configured value is taken as it is or as a Liquid template.
@@ -30,7 +32,7 @@ const (
 
 // OIDC is the part of an Integration that names the identity provider.
 type OIDC struct {
-	// Issuer is the provider's URL, without credentials.
+	// Issuer is the provider's URL, without credentials. It is empty for the built-in issuer, whose URL follows the developer portal's.
 	Issuer     string     `json:"issuer"`
 	IssuerType IssuerType `json:"issuer_type"`
 	// ClientID and ClientSecret are Gatehouse's own client at the provider. The secret is never shown again.
@@ -95,14 +97,23 @@ func origin(address string) string {
 	return parsed.Scheme + "://" + strings.ToLower(asciiAuthority(parsed.Host))
 }
 
+// Builtin tells whether Gatehouse itself issues the tokens.
+func (o OIDC) Builtin() bool { return o.IssuerType == IssuerBuiltin }
+
+// HasIssuer tells whether any token can be verified.
+func (o OIDC) HasIssuer() bool { return o.Issuer != "" || o.Builtin() }
+
 func (v *Invalid) oidc(o *OIDC) {
+	if o.Builtin() {
+		*o = OIDC{IssuerType: IssuerBuiltin, Audience: o.Audience}
+	}
 	o.takeCredentials()
 	v.issuerURL(issuerField, &o.Issuer)
 	v.publicIssuer("oidc_public_issuer", &o.PublicIssuer)
 	v.exactLine("oidc_audience", &o.Audience)
 	v.certificates("oidc_ca_certificate", &o.CA)
 	o.IssuerType = cmp.Or(o.IssuerType, IssuerKeycloak)
-	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST, IssuerDCR, IssuerManual)
+	oneOf(v, "oidc_issuer_type", o.IssuerType, IssuerKeycloak, IssuerREST, IssuerDCR, IssuerManual, IssuerBuiltin)
 	v.initialAccessToken(o)
 	v.exactLine("oidc_client_id", &o.ClientID)
 	v.exactLine("oidc_client_secret", &o.ClientSecret)

@@ -49,6 +49,12 @@ const (
 	UpstreamTimedOut Reason = "upstream_timed_out"
 )
 
+// The reasons that a built-in issuer adds.
+const (
+	ClientSecretInvalid Reason = "client_secret_invalid"
+	TooManyAttempts     Reason = "too_many_attempts"
+)
+
 // OverLimit tells whether the reason is one of the plan's limits.
 func (r Reason) OverLimit() bool { return r == LimitExceeded || r == MetricDisabled }
 
@@ -64,7 +70,7 @@ var numberedReasons = [...]Reason{
 	LimitExceeded, MetricDisabled, TokenInvalid, TokenExpired, TokenRevoked, IssuerUnavailable,
 	ClaimNotAllowed, RoleNotAllowed, AddressNotAllowed, PayloadTooLarge, UnderMaintenance, RequestMalformed,
 	HostUnknown, CheckFailed, OAuthNotEnabled, RedirectInvalid, UsageValueInvalid, MetricUnknown,
-	ReportTooOld, ReportTooNew, UpstreamFailed, UpstreamTimedOut,
+	ReportTooOld, ReportTooNew, UpstreamFailed, UpstreamTimedOut, ClientSecretInvalid, TooManyAttempts,
 }
 
 // Number stands for the reason in statistics. It is 0 for an unknown one.

@@ -9,7 +9,7 @@ type RefusedCall struct {
 	At        time.Time
 	// ApplicationID is 0 for credentials that name no application, and ServiceID if the host names none either.
 	ServiceID, ApplicationID ID
-	// Environment is empty for an unknown host, and for a refusal by the Service Management API.
+	// Environment is empty for an unknown host, and for a refusal by the Service Management API or a built-in issuer.
 	Environment Environment
 	// Path has no query. Whatever could be a key is masked in all three.
 	Method, Host, Path string

@@ -21,7 +21,9 @@ type Service struct {
 	SystemName string
 	ServiceSettings
 	// RegistersClients is set while the service has a Rollout.Registrar.
-	RegistersClients     bool `gorm:"->"`
+	RegistersClients bool `gorm:"->"`
+	// OnlyBuiltinIssuer is set while the draft and the versions in force name the built-in issuer and no other.
+	OnlyBuiltinIssuer    bool `gorm:"->"`
 	CreatedAt, UpdatedAt time.Time
 }
 

@@ -30,6 +30,7 @@ type Providers struct {
 }
 
 type cacheKey struct {
+	// verifier is 0 for the built-in issuers.
 	verifier uint64
 	token    string
 }

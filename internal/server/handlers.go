@@ -8,6 +8,7 @@ import (
 	"gatehouse/web/accountapi"
 	"gatehouse/web/admin"
 	"gatehouse/web/application"
+	"gatehouse/web/oauth"
 	"gatehouse/web/portal"
 	"gatehouse/web/serviceapi"
 )
@@ -21,7 +22,8 @@ func (s *Server) adminHandler() http.Handler {
 		ProviderKey: s.providerKey, Log: s.config.Log,
 	})
 	accountapi.Mount(e, accountapi.Deps{
-		Services: s.core.Services, Integrations: s.core.Integrations, Rules: s.core.Rules, Metrics: s.core.Metrics, Plans: s.core.Plans, Limits: s.core.Limits,
+		Services: s.core.Services, Integrations: s.core.Integrations, SigningKeys: s.core.SigningKeys,
+		Rules: s.core.Rules, Metrics: s.core.Metrics, Plans: s.core.Plans, Limits: s.core.Limits,
 		Accounts: s.core.Accounts, Applications: s.core.Applications, Keys: s.core.Keys,
 		Users: s.core.Users, Tokens: s.core.Tokens,
 		Settings: s.core.Settings,
@@ -34,7 +36,8 @@ func (s *Server) adminHandler() http.Handler {
 		IsTLS:       s.proxies.Secure,
 	})
 	admin.Mount(e, admin.Deps{
-		Services: s.core.Services, Integrations: s.core.Integrations, Rules: s.core.Rules, Metrics: s.core.Metrics, Plans: s.core.Plans, Limits: s.core.Limits, ReportErrors: s.core.ReportErrors,
+		Services: s.core.Services, Integrations: s.core.Integrations, SigningKeys: s.core.SigningKeys,
+		Rules: s.core.Rules, Metrics: s.core.Metrics, Plans: s.core.Plans, Limits: s.core.Limits, ReportErrors: s.core.ReportErrors,
 		Accounts: s.core.Accounts, Applications: s.core.Applications, Keys: s.core.Keys,
 		Users: s.core.Users, Staff: s.core.Staff, Sessions: s.core.Sessions, Passwords: s.core.Passwords, Tokens: s.core.Tokens,
 		Settings: s.core.Settings,
@@ -58,6 +61,7 @@ func (s *Server) adminHandler() http.Handler {
 
 func (s *Server) portalHandler() http.Handler {
 	e := web.NewRouter()
+	oauth.Mount(e, oauth.Deps{Issuers: s.issuers, Refusals: s.refusals, Log: s.config.Log, ClientAddr: s.proxies.Client})
 	portal.Mount(e, portal.Deps{
 		Sources:    s.applicationSources(),
 		Brand:      s.core.Settings,
@@ -77,6 +81,6 @@ func (s *Server) portalHandler() http.Handler {
 func (s *Server) applicationSources() application.Sources {
 	return application.Sources{
 		ScopeOf: s.core.Applications.ScopeOf, Catalogue: s.core.Catalogue,
-		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage.Reports, Providers: s.providers,
+		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage.Reports, Providers: s.providers, Issuers: s.issuers,
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// applyRetention rolls statistics up and prunes the audit log, at the start and then daily, until ctx ends.
+// applyRetention rolls statistics up, prunes the audit log and rotates aged signing keys, at the start and then daily, until ctx ends.
 func (s *Server) applyRetention(ctx context.Context) {
 	daily := time.NewTicker(24 * time.Hour)
 	defer daily.Stop()
@@ -14,6 +14,9 @@ func (s *Server) applyRetention(ctx context.Context) {
 		err := errors.Join(s.usage.Reports.RollUp(ctx, s.config.Now()), s.core.AuditLog.Prune(ctx))
 		if err != nil && ctx.Err() == nil {
 			s.config.Log.Error("old statistics and audit entries could not be tidied, which is tried again tomorrow", "error", err)
+		}
+		if err := s.core.SigningKeys.RotateAged(ctx); err != nil && ctx.Err() == nil {
+			s.config.Log.Error("aged signing keys could not be rotated, which is tried again tomorrow", "error", err)
 		}
 		select {
 		case <-ctx.Done():

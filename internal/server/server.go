@@ -17,6 +17,7 @@ import (
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
+	"gatehouse/internal/oidc/builtin"
 	"gatehouse/internal/provider/mail"
 	"gatehouse/internal/server/core"
 	"gatehouse/internal/server/monitor"
@@ -46,6 +47,7 @@ type Server struct {
 	engine    *authrep.Engine
 	proxy     *proxy.Proxy
 	providers *oidc.Providers
+	issuers   *builtin.Issuers
 	refusals  *refusals.Log
 	gate      *gateway.Gateway
 	mail      *mail.Sender
@@ -125,6 +127,7 @@ func (s *Server) open(ctx context.Context) (err error) {
 	s.engine = authrep.New(authrep.Options{
 		Directory: s.directory, Vault: s.vault, Counters: counters, Statistics: s.usage.Statistics, Now: s.config.Now,
 	})
+	s.issuers = builtin.New(builtin.Options{Directory: s.directory, Engine: s.engine, Portal: s.core.Settings.Portal, Now: s.config.Now})
 	s.proxy = proxy.New(s.proxies)
 	s.refusals = refusals.New(s.db, s.usage.Statistics, s.engine.IsKey, s.config.Now)
 	s.startMonitor()

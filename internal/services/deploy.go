@@ -123,7 +123,7 @@ func Serve(tx *change.Tx, d model.Deployment) error {
 	if err := cmp.Or(claimHosts(tx, &v, d.ServiceID, draft), v.Err()); err != nil {
 		return err
 	}
-	return Changed(tx, d.ServiceID, "deployed version %d to %s", d.Version, d.Environment)
+	return cmp.Or(alignBuiltinIssuer(tx, d.ServiceID), Changed(tx, d.ServiceID, "deployed version %d to %s", d.Version, d.Environment))
 }
 
 func (i *Integrations) changeRollout(ctx context.Context, serviceID model.ID, do func(*change.Tx) error) (model.Rollout, error) {

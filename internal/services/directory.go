@@ -14,11 +14,12 @@ func DirectoryRecord(view change.View, id model.ID) (record directory.ServiceRec
 	if record.Service, err = Find(view, id); err != nil {
 		return record, err
 	}
-	var errs [5]error
+	var errs [6]error
 	record.Token, errs[0] = serviceToken(view, id)
 	record.Metrics, errs[1] = ListMetrics(view, id)
 	record.Plans, errs[2] = queries.All[model.Plan](view.SQL.Where("service_id = ?", id))
 	record.Limits, errs[3] = queries.All[model.Limit](view.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?)", id))
 	record.Deployments, errs[4] = deploymentsInForce(view, id)
+	record.Issuer, errs[5] = openBuiltinIssuer(view, record.Service)
 	return record, errors.Join(errs[:]...)
 }

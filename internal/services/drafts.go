@@ -102,7 +102,10 @@ func (i *Integrations) editDraftWith(tx *change.Tx, serviceID model.ID, version 
 	if row.SealedDraft, err = tx.Vault.SealJSON(sealedDraft, draft); err != nil {
 		return err
 	}
-	return tx.Save(&row)
+	if err := tx.Save(&row); err != nil {
+		return err
+	}
+	return alignBuiltinIssuer(tx, serviceID)
 }
 
 func (i *Integrations) checkGrammar(tx *change.Tx, v *model.Invalid, draft model.Integration, stored *model.Integration) {

@@ -23,6 +23,7 @@ const (
 
 func issuerTypes() []ui.Option {
 	return []ui.Option{
+		{Value: string(model.IssuerBuiltin), Label: "Built in", Hint: "Gatehouse issues the tokens itself, to programs. It needs no other setting."},
 		{Value: string(model.IssuerKeycloak), Label: "Keycloak", Hint: "Or Red Hat Single Sign-On. Clients go through its admin API."},
 		{Value: string(model.IssuerREST), Label: "REST adapter", Hint: "Any provider with 3scale's adapter at /clients below the issuer."},
 		{Value: string(model.IssuerManual), Label: "No sync", Hint: "Any provider. You create each application's client there yourself."},
@@ -69,6 +70,14 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
+			templ_7745c5c3_Err = ui.RadioCards(ui.Field{Name: "oidc_issuer_type", Label: "Issuer type", Value: string(saved.IssuerType)}, issuerTypes()).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<div class=\"stack\" data-outside-issuer>")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 			templ_7745c5c3_Err = providerChoice().Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -115,14 +124,6 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, " ")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = ui.RadioCards(ui.Field{Name: "oidc_issuer_type", Label: "Issuer type", Value: string(saved.IssuerType)}, issuerTypes()).Render(ctx, templ_7745c5c3_Buffer)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
 			templ_7745c5c3_Err = ui.TextField(ui.Field{
 				Name: "oidc_public_issuer", Label: "Public issuer", Value: saved.PublicIssuer, Mono: true, Optional: true,
 				Hint: "What tokens have as iss, if the issuer above is an internal address.",
@@ -134,6 +135,10 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 				Name: "oidc_ca_certificate", Label: "Private CA", Value: saved.CA, Mono: true, Optional: true, Placeholder: "-----BEGIN CERTIFICATE-----",
 				Hint: "Certificates in PEM, trusted for this provider only.",
 			}).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "</div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -157,8 +162,12 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 			ctx = templ.InitializeContext(ctx)
 			templ_7745c5c3_Err = ui.TextField(ui.Field{
 				Name: "oidc_audience", Label: "Required audience", Value: saved.Audience, Mono: true, Optional: true,
-				Hint: "Refuses tokens without this in aud, such as ID tokens and those meant for another API. Recommended.",
+				Hint: "Refuses tokens without this in aud, such as ID tokens and those meant for another API. Recommended. The built-in issuer puts it in its tokens.",
 			}).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div class=\"stack\" data-outside-issuer>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -196,6 +205,10 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 				Name: "oidc_allow_id_token_claims", Label: "Allow ID token claims",
 				Hint: "For a provider whose access tokens have at_hash, or auth_time and no scope. Its ID tokens then pass too, unless an audience rules them out.",
 			}, saved.AllowIDTokenClaims).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</div>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

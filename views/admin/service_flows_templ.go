@@ -77,7 +77,7 @@ func flowFields(flows model.Flows) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.FieldSet(ui.Field{Name: "flows", Label: "OAuth 2.0 flows", Hint: "How applications may get tokens. A change reaches every client at the provider. Switching client credentials off makes Keycloak delete the clients' service accounts, with their roles."}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.FieldSet(ui.Field{Name: "flows", Label: "OAuth 2.0 flows", Hint: "How applications may get tokens from an outside provider; the built-in issuer always takes client credentials. A change reaches every client at the provider. Switching client credentials off makes Keycloak delete the clients' service accounts, with their roles."}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

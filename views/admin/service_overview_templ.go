@@ -62,12 +62,12 @@ func firstCallSteps(status ServiceStatus, facts ServiceFacts) []ui.Step {
 
 func withTokenSteps(steps []ui.Step, at ServiceAt, rollout model.Rollout) []ui.Step {
 	const deploy, application, call = 1, 3, 4
-	steps[deploy].Done = rollout.Staging != nil && rollout.Staging.Config.OIDC.Issuer != ""
-	steps[application].Text = "It gets a client ID and a secret, which Gatehouse sends to the provider."
+	steps[deploy].Done = rollout.Staging != nil && rollout.Staging.Config.OIDC.HasIssuer()
+	steps[application].Text = "It gets a client ID and a secret, with which it asks the issuer for tokens."
 	steps[call].Text = "Get a token as the application's page says, then use it in the staging curl line below."
 	return slices.Insert(steps, deploy, ui.Step{
-		Title: "Connect your identity provider", Text: "Its issuer URL, and a client with which Gatehouse may manage others.",
-		Done: rollout.Draft.OIDC.Issuer != "", Action: ui.Action{Label: "Set the issuer", Href: at.Configuration() + "/edit"},
+		Title: "Connect your identity provider", Text: "Its issuer URL and a client for Gatehouse. Or choose the built-in issuer, which needs neither.",
+		Done: rollout.Draft.OIDC.HasIssuer(), Action: ui.Action{Label: "Set the issuer", Href: at.Configuration() + "/edit"},
 	})
 }
 

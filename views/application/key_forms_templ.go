@@ -31,6 +31,8 @@ func generateVerb(app model.Application) string {
 
 func newKeyEffect(app model.Application) string {
 	switch oidc := app.Service.AuthMode == model.AuthOIDC; {
+	case oidc && app.Service.OnlyBuiltinIssuer:
+		return "Any current secret stops working at once, and so does every token that was issued for it."
 	case oidc && len(app.Keys) == 0:
 		return "Client sync gives the secret to the provider, in place of any that the client has there."
 	case oidc:

@@ -24,6 +24,15 @@ type Provider struct {
 	// Issuer and Endpoints are the public ones. The endpoints are empty while the provider cannot be reached.
 	Issuer    string
 	Endpoints oidc.Endpoints
+	Builtin   bool
+}
+
+// flows are those that the provider allows the service's clients.
+func (p Provider) flows(service model.Service) model.Flows {
+	if p.Builtin {
+		return model.Flows{ServiceAccountsEnabled: true}
+	}
+	return service.Flows
 }
 
 // Flow is an OAuth 2.0 flow, with its parameter in forms.
@@ -131,9 +140,9 @@ func Tokens(d Detail) templ.Component {
 						}
 						ctx = templ.InitializeContext(ctx)
 						var templ_7745c5c3_Var5 string
-						templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(FlowNames(d.Service.Flows))
+						templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(FlowNames(provider.flows(d.Service)))
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 66, Col: 33}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 75, Col: 43}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var5))
 						if templ_7745c5c3_Err != nil {
@@ -161,7 +170,7 @@ func Tokens(d Detail) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				if key, ok := d.CurrentKey(); ok && d.Service.ServiceAccountsEnabled && provider.Endpoints.TokenEndpoint != "" {
+				if key, ok := d.CurrentKey(); ok && provider.flows(d.Service).ServiceAccountsEnabled && provider.Endpoints.TokenEndpoint != "" {
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<div class=\"field\"><span class=\"field-label\">With client credentials</span>")
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
@@ -272,7 +281,7 @@ func redirectURL(app model.Application) templ.Component {
 				var templ_7745c5c3_Var10 string
 				templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(app.RedirectURL)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 98, Col: 27}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/provider.templ`, Line: 107, Col: 27}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 				if templ_7745c5c3_Err != nil {

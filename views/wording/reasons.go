@@ -48,4 +48,6 @@ var reasonTexts = map[model.Reason]struct{ label, advice string }{
 	model.ReportTooNew:         {"Report in the future", "Check the reporter's clock and time zone."},
 	model.UpstreamFailed:       {"API unreachable", "Try again. The cause is in the gateway's log, under the request id."},
 	model.UpstreamTimedOut:     {"API too slow", "Try again. The provider can raise the timeouts with the Upstream connection policy."},
+	model.ClientSecretInvalid:  {"Wrong client secret", "Copy the client secret again from the application's page. It may have been regenerated."},
+	model.TooManyAttempts:      {"Too many wrong secrets", "Correct the client secret, and wait up to five minutes."},
 }

@@ -31,6 +31,7 @@ const (
 type Deps struct {
 	Services     *services.Services
 	Integrations *services.Integrations
+	SigningKeys  *services.SigningKeys
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans

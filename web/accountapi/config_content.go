@@ -83,8 +83,12 @@ func (c *call) presentConfig(d model.Deployment, err error) (config, error) {
 }
 
 func (c *call) contentProxy(s model.Service, d model.Deployment) (contentProxy, error) {
+	issuer, err := c.shownIssuer(s, d.Config.OIDC)
+	if err != nil {
+		return contentProxy{}, err
+	}
 	p := contentProxy{
-		ID: s.ID, ServiceID: s.ID, proxyFields: proxyFieldsOf(&d.Config.Integration), issuerFields: shownIssuer(s, d.Config.OIDC),
+		ID: s.ID, ServiceID: s.ID, proxyFields: proxyFieldsOf(&d.Config.Integration), issuerFields: issuer,
 		AuthenticationMethod: s.AuthMode, Backend: backend{c.origin(), model.Hostname(c.echo.Request().Host)},
 	}
 	if host := hostOf(d); host != "" {

@@ -1,6 +1,7 @@
 package accountapi
 
 import (
+	"cmp"
 	"time"
 
 	"gatehouse/internal/model"
@@ -80,25 +81,35 @@ func issuerFieldsOf(o *model.OIDC) issuerFields {
 }
 
 // shownIssuer is nil outside OpenID Connect mode.
-func shownIssuer(s model.Service, o model.OIDC) *issuerFields {
+func (c *call) shownIssuer(s model.Service, o model.OIDC) (*issuerFields, error) {
 	if s.AuthMode != model.AuthOIDC {
-		return nil
+		return nil, nil
 	}
-	return new(issuerFieldsOf(&o))
+	var err error
+	if o.Builtin() {
+		o.Issuer, err = c.builtinIssuerURL(s.ID)
+	}
+	return new(issuerFieldsOf(&o)), err
+}
+
+func (c *call) builtinIssuerURL(serviceID model.ID) (string, error) {
+	portal, err := c.Settings.Portal(c.ctx)
+	return portal.IssuerURL(serviceID), err
 }
 
 func (c *call) presentProxy(rollout model.Rollout, err error) (proxy, error) {
 	c.discloses.settings = true
 	s, draft := c.service, rollout.Draft.Integration
+	issuer, issuerErr := c.shownIssuer(s, draft.OIDC)
 	answer := proxy{
-		ServiceID: s.ID, proxyFields: proxyFieldsOf(&draft), issuerFields: shownIssuer(s, draft.OIDC),
+		ServiceID: s.ID, proxyFields: proxyFieldsOf(&draft), issuerFields: issuer,
 		DeploymentOption: s.DeploymentOption, LockVersion: rollout.Revision, Policies: policiesOf(draft.Policies),
 		history: c.history(s.CreatedAt, rollout.UpdatedAt, "/services/"+s.ID.String()+"/proxy"),
 	}
 	if rollout.Staging != nil {
 		answer.DeployedAt = &rollout.Staging.CreatedAt
 	}
-	return answer, err
+	return answer, cmp.Or(err, issuerErr)
 }
 
 func readProxy(c *call) (proxy, error) {
@@ -106,13 +117,18 @@ func readProxy(c *call) (proxy, error) {
 }
 
 func updateProxy(c *call) (proxy, error) {
+	builtinURL, err := c.builtinIssuerURL(c.service.ID)
+	if err != nil {
+		return proxy{}, err
+	}
 	return c.presentProxy(c.Integrations.SaveAndDeploy(c.ctx, c.service.ID, func(in *model.Integration) error {
+		before := in.OIDC
 		fill(c, proxyFieldsOf(in))
 		in.OIDC.SetIssuer(fill(c, issuerFieldsOf(&in.OIDC)).Endpoint)
 		if in.OIDC.Issuer != "" && in.OIDC.IssuerType == "" {
 			return model.NewInvalid("oidc_issuer_type", model.Blank)
 		}
-		return nil
+		return in.OIDC.RefuseUnusedByBuiltin(before, builtinURL)
 	}))
 }
 

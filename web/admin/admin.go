@@ -30,6 +30,7 @@ import (
 type Deps struct {
 	Services     *services.Services
 	Integrations *services.Integrations
+	SigningKeys  *services.SigningKeys
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans

@@ -55,5 +55,8 @@ func (f issuerForm) apply(o *model.OIDC) error {
 	if o.ClientIDClaim != "" {
 		o.ClientIDClaimType = model.ValueType(f.Text("jwt_claim_with_client_id_type"))
 	}
+	if o.Builtin() {
+		return nil // the other fields are hidden, and validation drops them
+	}
 	return o.SetIssuerAndClient(f.Text(views.IssuerField), f.Text("oidc_client_id"), f.secret)
 }

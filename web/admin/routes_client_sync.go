@@ -10,6 +10,7 @@ func (p *portal) clientSyncRoutes(g *page.Routes) {
 	provider.PageWithForm("", p.showProvider, p.showProvider)
 	provider.Form("/pause", p.issuerPage(views.PauseSync), p.pauseSync)
 	provider.POST("/resume", p.resumeSync)
+	provider.Form("/rotate", rotateSigningKeyForm, p.rotateSigningKey)
 	provider.Form("/adopt", p.issuerPage(views.AdoptClients), p.adoptClients)
 
 	failed := g.Group(views.FailedSyncsURL)

@@ -62,10 +62,13 @@ func (p Pages) regenerateKey(c echo.Context) error {
 	return keyReplaced(c, app, "Key regenerated. The old one no longer works.")
 }
 
-// keyReplaced promises less of a client secret, because the provider checks that, not the gateway.
+// keyReplaced promises less of a client secret, where an outside provider checks that.
 func keyReplaced(c echo.Context, app model.Application, message string) error {
 	if app.Service.AuthMode == model.AuthOIDC && len(Of(c).Keys) > 0 {
 		message = "Secret replaced. The old one works until the provider has the new one."
+		if app.Service.OnlyBuiltinIssuer {
+			message = "Secret replaced. The old one and its tokens no longer work."
+		}
 	}
 	return Issued(c, app, message)
 }

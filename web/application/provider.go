@@ -20,7 +20,7 @@ const discoveryTimeout = 2 * time.Second
 func (p Pages) providers(ctx context.Context, deployments []model.Deployment) []views.Provider {
 	var providers []views.Provider
 	for _, deployment := range deployments {
-		if deployment.Config.OIDC.Issuer == "" {
+		if !deployment.Config.OIDC.HasIssuer() {
 			continue
 		}
 		provider := p.provider(ctx, deployment)
@@ -38,6 +38,12 @@ func (p Pages) provider(ctx context.Context, deployment model.Deployment) views.
 	defer cancel()
 	settings := deployment.Config.OIDC
 	provider := views.Provider{Environments: []model.Environment{deployment.Environment}, Issuer: cmp.Or(settings.PublicIssuer, settings.Issuer)}
+	if provider.Builtin = settings.Builtin(); provider.Builtin {
+		if url, err := p.Issuers.URL(ctx, deployment.ServiceID); err == nil {
+			provider.Issuer, provider.Endpoints.TokenEndpoint = url, url+model.TokenPath
+		}
+		return provider
+	}
 	// The cause of a failure may name an internal address, so it is left to the admin's connection test.
 	if discovery, err := p.Providers.Discovery(ctx, settings); err == nil {
 		provider.Endpoints = discovery.Public
@@ -52,7 +58,7 @@ func (p Pages) revealTokenCurl(c echo.Context) error {
 		return err
 	}
 	key, ok := app.CurrentKey()
-	if !ok || app.Service.AuthMode != model.AuthOIDC || deployment.Config.OIDC.Issuer == "" {
+	if !ok || app.Service.AuthMode != model.AuthOIDC || !deployment.Config.OIDC.HasIssuer() {
 		return model.ErrNotFound
 	}
 	endpoint := p.provider(ctx, deployment).Endpoints.TokenEndpoint

@@ -23,6 +23,7 @@ type Sources struct {
 	Refusals  Refusals
 	Summaries Summaries
 	Providers Providers
+	Issuers   Issuers
 }
 
 // Standings tells how much of its limits an application has used.
@@ -44,6 +45,11 @@ type Summaries interface {
 // Providers knows identity providers' endpoints.
 type Providers interface {
 	Discovery(ctx context.Context, settings model.OIDC) (oidc.Discovery, error)
+}
+
+// Issuers knows the built-in issuers' addresses.
+type Issuers interface {
+	URL(ctx context.Context, serviceID model.ID) (string, error)
 }
 
 // Scope is the visitor's.

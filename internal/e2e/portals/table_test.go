@@ -134,6 +134,7 @@ func serviceRoutes() []route {
 		under("/identity-provider", 0,
 			at("", form, "/services/:oidcService/identity-provider"),
 			at("/pause", form, "/services/:oidcService/identity-provider/pause?issuer=:issuer"),
+			at("/rotate", form, "/services/:oidcService/identity-provider/rotate"),
 			at("/adopt", form, "/services/:oidcService/identity-provider/adopt?issuer=:issuer"),
 			at("/resume", action, "/services/:oidcService/identity-provider/resume?issuer=:issuer"),
 		),

@@ -111,6 +111,9 @@ func (p *introspection) Access(call *Call) *Reply {
 	if token == nil {
 		return p.refuse(model.TokenInvalid, "the call has no verified token", nil)
 	}
+	if token.SecretID != 0 {
+		return nil // the built-in issuer's, which the engine checks on every call
+	}
 	key, now := sha256.Sum256([]byte(token.Raw)), p.setting.Now()
 	if p.active != nil {
 		if until, ok := p.active.GetIfPresent(key); ok && now.Before(until) && now.Before(token.ExpiresAt) {

@@ -47,6 +47,7 @@ type Core struct {
 	Limits       *services.Limits
 	Catalogue    *services.Catalogue
 	ReportErrors *services.ReportErrors
+	SigningKeys  *services.SigningKeys
 
 	Accounts     *consumers.Accounts
 	Applications *consumers.Applications
@@ -86,6 +87,7 @@ func New(options Options) *Core {
 		Limits:       services.NewLimits(store),
 		Catalogue:    services.NewCatalogue(store),
 		ReportErrors: services.NewReportErrors(store),
+		SigningKeys:  services.NewSigningKeys(store),
 
 		Accounts:     consumers.NewAccounts(store, settings),
 		Applications: consumers.NewApplications(store),
