@@ -27,10 +27,13 @@ func runPrinted(t *testing.T, out, pattern string, edit func(string) string) str
 	return string(output)
 }
 
-func expectCurlLineToWork(t *testing.T, out string) {
+func expectCurlLinesToWork(t *testing.T, out string) {
 	t.Helper()
 	harness.Program(t, "curl", "curl")
-	expectText(t, runPrinted(t, out, `(?m)^ +(curl .+)$`, func(line string) string { return line + " --noproxy '*' -fsS" }), "/hello")
+	for _, credential := range []string{"user_key=", "app_key=", "Bearer"} {
+		answer := runPrinted(t, out, `(?m)^ +(curl .*`+credential+`.+)$`, func(line string) string { return "export no_proxy='*'; " + line + " -fsS" })
+		expectText(t, answer, "/hello")
+	}
 }
 
 func TestWhatTheDemoPrintsWorksAtEachStart(t *testing.T) {
@@ -38,9 +41,9 @@ func TestWhatTheDemoPrintsWorksAtEachStart(t *testing.T) {
 	writeKeyPair(t, base, "a.example.test")
 	tls := []string{"--tls-cert", base + ".crt", "--tls-key", base + ".key", "--tls-listeners"}
 	i := &installation{t: t, data: filepath.Join(t.TempDir(), "Ann's data")}
-	for _, flags := range [][]string{nil, {"--gateway-listen", "0"}, append(tls, "gateway"), append(tls, "admin"), {"--gateway-listen", "localhost:0"}} {
+	for _, flags := range [][]string{nil, {"--gateway-listen", "0"}, append(tls, "gateway"), append(tls, "admin"), append(tls, "portal"), {"--gateway-listen", "localhost:0"}} {
 		i.serve(append(flags, "--demo")...)
-		expectCurlLineToWork(t, i.Out.String())
+		expectCurlLinesToWork(t, i.Out.String())
 		i.Stop(syscall.SIGTERM)
 	}
 	expectText(t, i.Out.String(), "saved address")

@@ -19,7 +19,7 @@ type welcome struct {
 	passwords  demo.Passwords
 	// configuredAdmin is the email of the admin that this start made from the environment.
 	configuredAdmin string
-	demoCall        string
+	demoCalls       string
 }
 
 // firstRun sees to it that someone can sign in, and fills in the demo.
@@ -32,7 +32,7 @@ func (s *Server) firstRun(ctx context.Context) (w welcome, err error) {
 		if w.passwords, err = demo.Fill(ctx, s.core); err != nil {
 			return w, err
 		}
-		if w.demoCall, err = s.describeDemoCall(ctx); err != nil {
+		if w.demoCalls, err = s.describeDemoCalls(ctx); err != nil {
 			return w, err
 		}
 	}
@@ -86,7 +86,7 @@ func (w welcome) text(s *Server) string {
 	case s.config.Demo:
 		fmt.Fprintf(out, "Your data is as you left it. For a new password, run: %s\n", s.config.resetCommand())
 	}
-	return out.String() + w.demoCall
+	return out.String() + w.demoCalls
 }
 
 // resetCommand names this data, and the program as it was called.

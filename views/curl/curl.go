@@ -21,6 +21,8 @@ type Call struct {
 	Credentials model.Credentials
 	// ReferrerFilter is one of the application's filters, if the service checks them.
 	ReferrerFilter string
+	// TokenEndpoint, if set, is where the line gets its own token, with curl's TokenOptions. It must be a built-in issuer's.
+	TokenEndpoint, TokenOptions string
 }
 
 // Line is the call as a line for a POSIX shell.
@@ -29,6 +31,10 @@ func (c Call) Line() string {
 	target := model.ShortURL(in.PublicURL(c.Environment)) + in.TestPath
 	var options []string
 	switch {
+	case c.AuthMode == model.AuthOIDC && c.TokenEndpoint != "":
+		// The token comes first in the answer, so the line needs no jq.
+		request := tokenRequest(c.Credentials.AppID, c.Credentials.AppKey, c.TokenEndpoint) + c.TokenOptions
+		options = append(options, `-H "Authorization: Bearer $(`+request+` | cut -d'"' -f4)"`)
 	case c.AuthMode == model.AuthOIDC:
 		options = append(options, `-H "Authorization: Bearer $ACCESS_TOKEN"`)
 	case in.CredentialsLocation == model.InAuthorization && c.AuthMode == model.AuthUserKey:
@@ -106,10 +112,15 @@ func Of(a model.Application, in model.Integration, env model.Environment, key st
 }
 
 // Token is a line for a POSIX shell that gets a token by the client credentials flow, and keeps it in the variable
-// that Call.Line reads. RFC 6749 section 2.3.1 has the ID and the secret form-encoded.
+// that Call.Line reads.
 func Token(a model.Application, tokenEndpoint, secret string) string {
-	client := escapeUnlessMasked(a.AppID) + ":" + escapeUnlessMasked(secret)
-	return "ACCESS_TOKEN=$(curl -sS -u " + Quote(client) + " -d grant_type=client_credentials " + Quote(tokenEndpoint) + " | jq -r .access_token)"
+	return "ACCESS_TOKEN=$(" + tokenRequest(a.AppID, secret, tokenEndpoint) + " | jq -r .access_token)"
+}
+
+// tokenRequest form-encodes the ID and the secret, as RFC 6749 section 2.3.1 has it.
+func tokenRequest(clientID, secret, endpoint string) string {
+	client := escapeUnlessMasked(clientID) + ":" + escapeUnlessMasked(secret)
+	return "curl -sS -u " + Quote(client) + " -d grant_type=client_credentials " + Quote(endpoint)
 }
 
 // ListServices is a first call to the Account Management API, as a line for a POSIX shell.

@@ -16,6 +16,7 @@ import (
 const clientCredentials = "client_credentials"
 
 type tokenAnswer struct {
+	// AccessToken stays first: the demo's curl line cuts it out by its place.
 	AccessToken string `json:"access_token"`
 	TokenType   string `json:"token_type"`
 	ExpiresIn   int    `json:"expires_in"`

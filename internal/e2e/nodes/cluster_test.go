@@ -47,6 +47,9 @@ type cluster struct {
 	// listener calls an API that never finishes an answer, at streamHost.
 	listener   harness.Application
 	streamHost string
+	// machine gets tokens from the built-in issuer, for tokenHost.
+	machine   harness.Application
+	tokenHost string
 }
 
 func startCluster(t *testing.T) *cluster {
@@ -68,6 +71,12 @@ func startCluster(t *testing.T) *cluster {
 	t.Cleanup(api.Close)
 	events := g.NewService(harness.ServiceSpec{Name: "Events", Upstream: api.URL})
 	c.host, c.streamHost, c.listener = service.Host, events.Host, events.NewApplication(consumers.NewApplication{})
+	reports := g.NewService(harness.ServiceSpec{
+		Name:        "Reports",
+		Settings:    func(s *model.ServiceSettings) { s.AuthMode = model.AuthOIDC },
+		Integration: func(in *model.Integration) { in.OIDC.IssuerType = model.IssuerBuiltin },
+	})
+	c.tokenHost, c.machine = reports.Host, reports.NewApplication(consumers.NewApplication{})
 	g.Stop()
 	for node := range c.nodes {
 		c.start(node)

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -9,30 +10,43 @@ import (
 	"gatehouse/views/curl"
 )
 
-// Example is a call by the example's application to its service in production.
-type Example struct {
+// Call is one by an example's application to its service in production.
+type Call struct {
 	curl.Call
-	ServiceID model.ID
+	Heading string
+	Service model.Service
 }
 
-// FindCall gives the call as the example stands now, or nil if too little of that is left.
-func FindCall(ctx context.Context, c *core.Core) (*Example, error) {
-	// Only the very first application is the demo's: no other key belongs on the terminal.
-	app, err := c.Applications.Find(ctx, 1)
-	if errors.Is(err, model.ErrNotFound) {
-		return nil, nil
+// FindCalls gives the calls as the examples stand now, without those of which too little is left.
+func FindCalls(ctx context.Context, c *core.Core) ([]Call, error) {
+	var calls []Call
+	for i, example := range examples() {
+		// Only the very first applications are the demo's: no other key belongs on the terminal.
+		call, err := example.findCall(ctx, c, model.ID(i+1))
+		if err != nil && !errors.Is(err, model.ErrNotFound) {
+			return nil, err
+		}
+		if err == nil {
+			calls = append(calls, call)
+		}
 	}
+	return calls, nil
+}
+
+func (e example) findCall(ctx context.Context, c *core.Core, applicationID model.ID) (Call, error) {
+	app, err := c.Applications.Find(ctx, applicationID)
 	key, hasKey := app.CurrentKey()
-	if err != nil || !hasKey || !key.Kept() || app.Service.SystemName != systemName || app.Account.OrgName != orgName {
-		return nil, err
+	if err != nil || !hasKey || !key.Kept() || app.Service.SystemName != e.systemName || app.Account.OrgName != orgName {
+		return Call{}, cmp.Or(err, model.ErrNotFound)
 	}
 	rollout, err := c.Integrations.Rollout(ctx, app.ServiceID)
-	if err != nil || rollout.Production == nil || rollout.Production.Config.PrivateURL != model.EchoAPI {
-		return nil, err
+	if err != nil || rollout.Production == nil {
+		return Call{}, cmp.Or(err, model.ErrNotFound)
+	}
+	in := rollout.Production.Config.Integration
+	if in.PrivateURL != model.EchoAPI || in.ProductionURL == "" || app.Service.AuthMode == model.AuthOIDC && !in.OIDC.Builtin() {
+		return Call{}, model.ErrNotFound
 	}
 	value, err := c.Keys.Value(key)
-	if err != nil {
-		return nil, err
-	}
-	return &Example{curl.Of(app, rollout.Production.Config.Integration, model.Production, value), app.ServiceID}, nil
+	return Call{curl.Of(app, in, model.Production, value), e.heading, app.Service}, err
 }
