@@ -76,7 +76,8 @@ func (t *Teams) Invite(ctx context.Context, inviter model.User, email string, ro
 	err = countAttemptAnd(ctx, t.store, func(tx *change.Tx) (err error) {
 		link, err = t.invite(tx, inviter, invitation)
 		return err
-	}, newThrottle(t.store.Vault, maxInvitations, "invite to", account.ID.String()), newThrottle(t.store.Vault, maxRequestsForEmail, "invite", account.ID.String(), invitation.Email))
+	}, newThrottle(t.store.Vault, maxInvitations, "invite to", account.ID.String()),
+		newThrottle(t.store.Vault, maxRequestsForEmail, "invite", account.ID.String(), invitation.Email))
 	return link, err
 }
 

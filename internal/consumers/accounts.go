@@ -127,7 +127,8 @@ func (a *Accounts) announceApproval(tx *change.Tx, account model.Account, before
 	if err != nil {
 		return err
 	}
-	admins, err := queries.All[model.User](access.SelectUsers(tx.View, access.UserFilter{Realm: model.Developers, AccountID: account.ID, Role: model.RoleAdmin, State: model.UserActive}))
+	filter := access.UserFilter{Realm: model.Developers, AccountID: account.ID, Role: model.RoleAdmin, State: model.UserActive}
+	admins, err := queries.All[model.User](access.SelectUsers(tx.View, filter))
 	for _, admin := range admins {
 		a.settings.Post(tx, portal, letters.Approval(portal, admin.Email))
 	}

@@ -100,5 +100,6 @@ func (i *importing) withdrawApplication(mark *importMark, wanted map[credential]
 	}
 	app.State = model.ApplicationSuspended
 	i.Notes.Add(about, "Suspended, because the source no longer has it.")
-	return cmp.Or(i.Save(&app), i.storeMark(mark, digests), consumers.ApplicationChanged(i.Tx, app, "suspended the application, which the source of the import has deleted"))
+	return cmp.Or(i.Save(&app), i.storeMark(mark, digests),
+		consumers.ApplicationChanged(i.Tx, app, "suspended the application, which the source of the import has deleted"))
 }

@@ -27,7 +27,8 @@ func examples() []example {
 		},
 		{
 			systemName: "maps", service: "Maps API", description: "An echo behind an app ID, its keys and a referrer filter.",
-			mode: model.AuthAppID, application: "Website", referrerFilter: "*.example.com", heading: "With an app ID, one of its two keys, and a referrer that its filter allows",
+			mode: model.AuthAppID, application: "Website", referrerFilter: "*.example.com",
+			heading: "With an app ID, one of its two keys, and a referrer that its filter allows",
 		},
 		{
 			systemName: "reports", service: "Reports API", description: "An echo behind OpenID Connect, with the built-in issuer.",

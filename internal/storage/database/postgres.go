@@ -34,7 +34,7 @@ func OpenPostgres(ctx context.Context, url string, now func() time.Time) (*DB, e
 	}
 	db := &DB{postgres: config}
 	err = db.WithLock(ctx, Starting, func() (err error) {
-		if db.Writer, err = db.connectPostgres(postgresWriters, now); err != nil {
+		if db.Writer, err = db.connectPostgres(*config, postgresWriters, now); err != nil {
 			return err
 		}
 		schema, err := postgresSchema()
@@ -44,7 +44,7 @@ func OpenPostgres(ctx context.Context, url string, now func() time.Time) (*DB, e
 		return migrate(ctx, goose.DialectPostgres, db.pools[0], schema)
 	})
 	if err == nil {
-		db.Reader, err = db.connectPostgres(postgresReaders, now)
+		db.Reader, err = db.connectPostgres(readOnly(*config), postgresReaders, now)
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open the PostgreSQL database %s at %s: %w", config.Database, config.Host, explainRights(err, config)), db.Close())
@@ -107,8 +107,19 @@ func setAfterConnecting(config *pgx.ConnConfig, settings map[string]string) {
 	}
 }
 
-func (db *DB) connectPostgres(connections int, now func() time.Time) (*gorm.DB, error) {
-	pool := sql.OpenDB(connector{stdlib.GetConnector(*db.postgres)})
+// readOnly gives connections that refuse to write, as SQLite's readers do.
+func readOnly(config pgx.ConnConfig) pgx.ConnConfig {
+	common := config.AfterConnect
+	setAfterConnecting(&config, map[string]string{"default_transaction_read_only": "on"})
+	own := config.AfterConnect
+	config.AfterConnect = func(ctx context.Context, conn *pgconn.PgConn) error {
+		return errors.Join(common(ctx, conn), own(ctx, conn))
+	}
+	return config
+}
+
+func (db *DB) connectPostgres(config pgx.ConnConfig, connections int, now func() time.Time) (*gorm.DB, error) {
+	pool := sql.OpenDB(connector{stdlib.GetConnector(config)})
 	// PostgreSQL keeps microseconds, and a row should read back as it was saved.
 	return db.adopt(pool, postgres.New(postgres.Config{Conn: pool}), connections, func() time.Time { return now().Truncate(time.Microsecond) })
 }

@@ -1,6 +1,8 @@
 package database_test
 
 import (
+	"errors"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -19,7 +21,7 @@ func TestSettingsFollowTheStartUpPacket(t *testing.T) {
 	for _, pool := range []*gorm.DB{db.Writer, db.Reader} {
 		for query, want := range map[string]string{
 			"SELECT string_agg(name, ' ') FROM pg_settings WHERE source = 'client'": "application_name",
-			"SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session'": "default_transaction_isolation=read committed " +
+			"SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session' AND name NOT LIKE '%read_only'": "default_transaction_isolation=read committed " +
 				"idle_in_transaction_session_timeout=15000 tcp_keepalives_count=3 tcp_keepalives_idle=7 tcp_keepalives_interval=2",
 		} {
 			var got string
@@ -27,5 +29,16 @@ func TestSettingsFollowTheStartUpPacket(t *testing.T) {
 				t.Errorf("%s: got %q, %v, want %q", query, got, err, want)
 			}
 		}
+	}
+}
+
+func TestReadersCannotWrite(t *testing.T) {
+	onPostgres := harness.Must(database.OpenPostgres(t.Context(), backing.Postgres(t).URL, time.Now))(t)
+	onSQLite := harness.Must(database.Open(t.Context(), filepath.Join(t.TempDir(), "test.db"), time.Now))(t)
+	for _, db := range []*database.DB{onPostgres, onSQLite} {
+		if err := db.Reader.Exec("DELETE FROM settings").Error; err == nil {
+			t.Errorf("a reader wrote (shared: %t)", db.Shared())
+		}
+		harness.Succeeds(t, errors.Join(db.Writer.Exec("DELETE FROM settings").Error, db.Close()))
 	}
 }
