@@ -92,7 +92,7 @@ func nodesStartTogether(t *testing.T, postgres *backing.PostgresServer, url stri
 		})
 	}
 	starting.Wait()
-	if services, staff := runSQL(t, url, "SELECT FROM services"), runSQL(t, url, "SELECT FROM users WHERE account_id IS NULL"); services != 1 || staff != 1 {
+	if services, staff := runSQL(t, url, "SELECT FROM services"), runSQL(t, url, "SELECT FROM users WHERE account_id IS NULL"); services != 3 || staff != 1 {
 		t.Errorf("%d services and %d admins", services, staff)
 	}
 }

@@ -179,7 +179,14 @@ func TestALimitedCallRunsOneScriptAndARefusedOneNone(t *testing.T) {
 	n.expect(n.limited, n.limitedApp, 200, 200, 200)
 	n.CallAdmin(harness.Request{Method: http.MethodPut, Target: suspendTarget(n.limitedApp) + "?access_token=" + harness.AdminToken})
 	n.expect(n.limited, n.limitedApp, 403)
-	if commands := redis.Do("INFO", "commandstats"); !strings.Contains(commands, "cmdstat_evalsha:calls=3,") {
+	commands := redis.Do("INFO", "commandstats")
+	calls := func(command string) (count int) {
+		_, after, _ := strings.Cut(commands, "cmdstat_"+command+":calls=")
+		_, _ = fmt.Sscanf(after, "%d", &count) // a command that never ran is not listed
+		return count
+	}
+	// The script that shares the clock runs by itself, and is the only one with a GET.
+	if calls("evalsha")-calls("get") != 3 {
 		t.Errorf("Redis ran %s", commands)
 	}
 }
