@@ -21,10 +21,33 @@ type adapter interface {
 }
 
 func newAdapter(s *session, o *outbox.Outbox, target outbox.Target) adapter {
-	if s.settings.IssuerType == model.IssuerREST {
+	switch s.settings.IssuerType {
+	case model.IssuerREST:
 		return rest{s, o, target}
+	case model.IssuerDCR:
+		return dcr{s, o, target}
+	default:
+		return keycloak{s, o, target}
 	}
-	return keycloak{s, o, target}
+}
+
+// grantTypes names the flows as OAuth does. The list is never nil.
+func grantTypes(flows model.Flows) []string {
+	names := []string{}
+	for _, grant := range []struct {
+		name    string
+		allowed bool
+	}{
+		{"authorization_code", flows.StandardFlowEnabled},
+		{"implicit", flows.ImplicitFlowEnabled},
+		{"password", flows.DirectAccessGrantsEnabled},
+		{"client_credentials", flows.ServiceAccountsEnabled},
+	} {
+		if grant.allowed {
+			names = append(names, grant.name)
+		}
+	}
+	return names
 }
 
 // CheckRights signs in to the provider and proves the right to manage clients, changing nothing.

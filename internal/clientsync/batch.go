@@ -26,7 +26,7 @@ func (w Worker) pushBatch(ctx context.Context, l *lane, targetID model.ID) error
 	results := runJobs(ctx, w.adapterFor(l, batch.Target), batch)
 	for _, result := range results {
 		if result.Reason != "" {
-			w.Log.Warn("a client could not be synced", "issuer", batch.Target.OIDC.Issuer, "client", result.Job.ClientID, "reason", result.Reason)
+			w.Log.Warn("a client could not be synced", "issuer", batch.Target.OIDC.Issuer, "client", outbox.ShownID(result.Job.ClientID), "reason", result.Reason)
 		}
 	}
 	return w.Outbox.Finish(context.WithoutCancel(ctx), batch, results)
@@ -72,9 +72,11 @@ func runJob(ctx context.Context, provider adapter, target outbox.Target, job *ou
 	switch {
 	case job.Want != nil && own:
 		return refused("%s is the client with which Gatehouse signs in to the provider. Create the application again with another client ID.", job.ClientID)
+	case job.Want != nil && job.Want.Waiting && target.OIDC.IssuerType != model.IssuerDCR:
+		return nil // its ID and secret are still to come from another issuer
 	case job.Want != nil:
 		return provider.put(ctx, job)
-	case own || job.HeldFor == 0 && !job.Adopt:
+	case own || job.HeldFor == 0 && !job.Adopt && job.Registration == nil:
 		return nil
 	}
 	err := provider.remove(ctx, job)

@@ -49,6 +49,8 @@ func outcomeOf(err error) outbox.Outcome {
 
 func reasonOf(err error) string { return model.Excerpt(err.Error(), longestReason) }
 
+func sentence(err error) string { return strings.TrimSuffix(err.Error(), ".") + "." }
+
 // answer is a provider's whole response.
 type answer struct {
 	status    int
@@ -56,6 +58,8 @@ type answer struct {
 	body      []byte
 	// secrets went with the request, and may come back in an error.
 	secrets []string
+	// note is a sentence to follow an error.
+	note string
 }
 
 func (a answer) ok() bool { return a.status/100 == 2 }
@@ -81,7 +85,11 @@ func (a answer) err(doing string, secrets ...string) error {
 			outcome = outbox.Faulted
 		}
 	}
-	return failure{outcome, fmt.Sprintf("Could not %s: the provider answered %s", doing, a.describe(secrets...))}
+	reason := fmt.Sprintf("Could not %s: the provider answered %s", doing, a.describe(secrets...))
+	if a.note != "" {
+		reason += ". " + a.note
+	}
+	return failure{outcome, reason}
 }
 
 // describe gives the status and the provider's own words, without secrets.

@@ -38,19 +38,7 @@ func restClientFor(clientID string, want model.Client) restClient {
 	if want.RedirectURL != "" {
 		client.RedirectURIs = []string{want.RedirectURL}
 	}
-	for _, grant := range []struct {
-		name    string
-		allowed bool
-	}{
-		{"authorization_code", want.StandardFlowEnabled},
-		{"implicit", want.ImplicitFlowEnabled},
-		{"password", want.DirectAccessGrantsEnabled},
-		{"client_credentials", want.ServiceAccountsEnabled},
-	} {
-		if grant.allowed {
-			client.GrantTypes = append(client.GrantTypes, grant.name)
-		}
-	}
+	client.GrantTypes = grantTypes(want.Flows)
 	return client
 }
 
@@ -139,5 +127,9 @@ func (r rest) repairDrift(ctx context.Context) (int, error) {
 
 // checkRights deletes a client that cannot exist.
 func (r rest) checkRights(ctx context.Context) error {
-	return r.delete(ctx, "gatehouse-check-"+vault.RandomHex(32), "manage clients at "+r.address(""))
+	clientID := "gatehouse-check-" + vault.RandomHex(32)
+	if err := r.delete(ctx, clientID, "manage clients at "+r.address("")); err != nil {
+		return err
+	}
+	return r.checkBasic(ctx, r.address(clientID))
 }

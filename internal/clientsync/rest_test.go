@@ -20,6 +20,8 @@ import (
 // endpoint is a provider that speaks the REST protocol, with the habits that a test gives it.
 type endpoint struct {
 	answersGET, needsGrants, redirects bool
+	// password is what it takes by Basic authentication, if anything.
+	password string
 
 	mu      sync.Mutex
 	clients map[string]string
@@ -40,7 +42,10 @@ func (e *endpoint) start(t *testing.T) model.OIDC {
 		keycloak.Reply(w, http.StatusOK, map[string]string{"access_token": "granted"})
 	})
 	mux.HandleFunc("/clients/{id}", func(w http.ResponseWriter, r *http.Request) {
-		equal(t, "Authorization", r.Header.Get("Authorization"), "Bearer granted")
+		if user, password, basic := r.BasicAuth(); r.Header.Get("Authorization") != "Bearer granted" && (!basic || user != "sync" || password != e.password) {
+			keycloak.Reply(w, http.StatusUnauthorized, map[string]string{"error": "no entry for " + password})
+			return
+		}
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		w.Header().Set("Location", "/.well-known/openid-configuration")
@@ -149,12 +154,30 @@ func TestRESTLeavesAloneWhatItCanTellIsNotOurs(t *testing.T) {
 	equal(t, "the client is now the second service's", strings.Contains(silent.client("shared"), second.Key), true)
 }
 
-func TestRESTSendsNothingWithoutATokenAndFollowsNoRedirect(t *testing.T) {
+func TestRESTFallsBackToBasicAuthentication(t *testing.T) {
+	w, e := start(t, ""), &endpoint{password: "the bridge's own/+:"}
+	settings := e.start(t)
+	settings.ClientSecret = e.password
+	equal(t, "rights", clientsync.CheckRights(t.Context(), settings), nil)
+	app := w.app(w.serviceAt(settings), "till")
+	w.state(app, model.SyncSynced, "")
+	w.ok(w.Core().Applications.Delete(t.Context(), app.ID))
+	equal(t, "writes", e.written(), "[PUT DELETE]")
+
+	// Here is neither discovery nor a bridge, and every answer is 404.
+	settings.Issuer += "elsewhere"
+	equal(t, "the test fails", strings.Contains(fmt.Sprint(clientsync.CheckRights(t.Context(), settings)), "Nor does the endpoint ask"), true)
+	w.state(w.app(w.serviceAt(settings), "till"), model.SyncFailed, "Basic authentication was used. Could not find the provider")
+}
+
+func TestRESTReportsAWrongSecretAndFollowsNoRedirect(t *testing.T) {
 	w, e := start(t, ""), &endpoint{}
 	settings := e.start(t)
 	equal(t, "rights", clientsync.CheckRights(t.Context(), settings), nil)
 	settings.ClientSecret = "wrong"
-	w.state(w.app(w.serviceAt(settings), "till"), model.SyncFailed, "Could not sign in as sync")
+	app := w.app(w.serviceAt(settings), "till")
+	w.state(app, model.SyncFailed, "Could not sign in as sync")
+	w.state(app, model.SyncFailed, "Basic authentication was tried instead, and the endpoint answered 401 Unauthorized (no entry for [secret])")
 	equal(t, "writes", e.written(), "[]")
 
 	w.state(w.app(w.serviceAt((&endpoint{redirects: true}).start(t)), "till"), model.SyncFailed, "302")

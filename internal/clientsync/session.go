@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"gatehouse/internal/model"
@@ -33,9 +34,15 @@ type session struct {
 	client    *http.Client
 	clientErr error
 
-	mu                   sync.Mutex
-	tokenEndpoint, token string
-	renewAt              time.Time
+	discovery atomic.Pointer[oidc.Discovery]
+	// fallback is set while the REST adapter uses Basic authentication.
+	fallback atomic.Pointer[fallback]
+	// opensNoClient is set once the provider has shown that a client must be registered open.
+	opensNoClient atomic.Bool
+
+	mu      sync.Mutex
+	token   string
+	renewAt time.Time
 }
 
 func newSession(settings model.OIDC, now func() time.Time) *session {
@@ -54,9 +61,25 @@ func (s *session) issuer() string { return strings.TrimRight(s.settings.Issuer, 
 
 // call sends body, unless it is nil, as JSON. If a token is called for and cannot be had, nothing is sent.
 func (s *session) call(ctx context.Context, method, address string, body any) (answer, error) {
-	if s.clientErr != nil {
-		return answer{}, outage("Could not connect: %v", s.clientErr)
+	if s.settings.ClientID == "" {
+		return s.callAs(ctx, "", "", method, address, body)
 	}
+	for rejected := ""; ; {
+		token, err := s.accessToken(ctx, rejected)
+		if err != nil {
+			return answer{}, noToken{err}
+		}
+		a, err := s.callAs(ctx, "Bearer", token, method, address, body)
+		// A token can be withdrawn early, and one from before a role was granted lacks that role.
+		if a.status != http.StatusUnauthorized && a.status != http.StatusForbidden || rejected != "" {
+			return a, err
+		}
+		rejected = token
+	}
+}
+
+// callAs is call with the given credentials, or with none for an empty scheme.
+func (s *session) callAs(ctx context.Context, scheme, credentials, method, address string, body any) (answer, error) {
 	header := http.Header{}
 	var content []byte
 	if body != nil {
@@ -66,26 +89,18 @@ func (s *session) call(ctx context.Context, method, address string, body any) (a
 		}
 		header.Set("Content-Type", "application/json")
 	}
-	if s.settings.ClientID == "" {
-		return s.send(ctx, method, address, header, content)
+	if scheme != "" {
+		header.Set("Authorization", scheme+" "+credentials)
 	}
-	for rejected := ""; ; {
-		token, err := s.accessToken(ctx, rejected)
-		if err != nil {
-			return answer{}, err
-		}
-		header.Set("Authorization", "Bearer "+token)
-		a, err := s.send(ctx, method, address, header, content)
-		a.secrets = append(a.secrets, token)
-		// A token can be withdrawn early, and one from before a role was granted lacks that role.
-		if a.status != http.StatusUnauthorized && a.status != http.StatusForbidden || rejected != "" {
-			return a, err
-		}
-		rejected = token
-	}
+	a, err := s.send(ctx, method, address, header, content)
+	a.secrets = append(a.secrets, credentials)
+	return a, err
 }
 
 func (s *session) send(ctx context.Context, method, address string, header http.Header, content []byte) (answer, error) {
+	if s.clientErr != nil {
+		return answer{}, outage("Could not connect: %v", s.clientErr)
+	}
 	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(content))
 	if err != nil {
 		return answer{}, outage("%q is not a URL", address)
@@ -121,35 +136,63 @@ func (s *session) accessToken(ctx context.Context, rejected string) (string, err
 		return s.token, nil
 	}
 	s.token = ""
-	if s.tokenEndpoint == "" {
-		discovery, err := oidc.Discover(ctx, s.client, s.settings)
-		if err != nil {
-			return "", outage("Could not find the provider: %v", err)
-		}
-		if s.tokenEndpoint = discovery.TokenEndpoint; s.tokenEndpoint == "" {
-			return "", outage("Could not sign in: the provider's discovery document names no token endpoint")
-		}
-	}
-	err := s.signIn(ctx)
+	endpoint, err := s.tokenEndpoint(ctx)
 	if err != nil {
-		s.tokenEndpoint = "" // it may have moved
+		return "", err
+	}
+	if err = s.signIn(ctx, endpoint); err != nil {
+		s.forgetDiscovery() // the endpoint may have moved
 	}
 	return s.token, err
 }
 
-func (s *session) signIn(ctx context.Context) error {
-	id, secret := s.settings.ClientID, s.settings.ClientSecret
+// discover gives the provider's discovery document, which is kept until something that it names fails.
+func (s *session) discover(ctx context.Context) (oidc.Discovery, error) {
+	if known := s.discovery.Load(); known != nil {
+		return *known, nil
+	}
+	if s.clientErr != nil {
+		return oidc.Discovery{}, outage("Could not connect: %v", s.clientErr)
+	}
+	discovery, err := oidc.Discover(ctx, s.client, s.settings)
+	if err != nil {
+		return discovery, outage("Could not find the provider: %v", err)
+	}
+	s.discovery.Store(&discovery)
+	return discovery, nil
+}
+
+func (s *session) forgetDiscovery() { s.discovery.Store(nil) }
+
+func (s *session) tokenEndpoint(ctx context.Context) (string, error) {
+	discovery, err := s.discover(ctx)
+	if err == nil && discovery.TokenEndpoint == "" {
+		s.forgetDiscovery()
+		err = outage("Could not sign in: the provider's discovery document names no token endpoint")
+	}
+	return discovery.TokenEndpoint, err
+}
+
+// postAsClient sends a form with a client's credentials in the header, as RFC 6749 prefers. If they are turned away it puts them
+// in the body, since some endpoints look only there.
+func (s *session) postAsClient(ctx context.Context, endpoint, id, secret string, form url.Values, turnedAway func(answer) bool) (answer, error) {
 	basic := base64.StdEncoding.EncodeToString([]byte(url.QueryEscape(id) + ":" + url.QueryEscape(secret)))
 	header := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}, "Authorization": {"Basic " + basic}}
-	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {id}}
-	a, err := s.send(ctx, http.MethodPost, s.tokenEndpoint, header, []byte(form.Encode()))
-	// RFC 6749 prefers the header, but an endpoint written for 3scale may look only in the body.
-	turnedAway := func() bool { return a.status == http.StatusBadRequest || a.status == http.StatusUnauthorized }
-	if turnedAway() {
+	form.Set("client_id", id)
+	a, err := s.send(ctx, http.MethodPost, endpoint, header, []byte(form.Encode()))
+	if turnedAway(a) {
 		header.Del("Authorization")
 		form.Set("client_secret", secret)
-		a, err = s.send(ctx, http.MethodPost, s.tokenEndpoint, header, []byte(form.Encode()))
+		a, err = s.send(ctx, http.MethodPost, endpoint, header, []byte(form.Encode()))
 	}
+	a.secrets = append(a.secrets, secret, basic)
+	return a, err
+}
+
+func (s *session) signIn(ctx context.Context, endpoint string) error {
+	id := s.settings.ClientID
+	turnedAway := func(a answer) bool { return a.status == http.StatusBadRequest || a.status == http.StatusUnauthorized }
+	a, err := s.postAsClient(ctx, endpoint, id, s.settings.ClientSecret, url.Values{"grant_type": {"client_credentials"}}, turnedAway)
 	if err != nil {
 		return err
 	}
@@ -158,11 +201,11 @@ func (s *session) signIn(ctx context.Context) error {
 		ExpiresIn   json.Number `json:"expires_in"`
 	}
 	switch {
-	case turnedAway():
+	case turnedAway(a):
 		return outage("Could not sign in as %s: the provider answered %s. Check the client's ID and secret, "+
-			"and that it may use client credentials (in Keycloak, service accounts).", id, a.describe(basic))
+			"and that it may use client credentials (in Keycloak, service accounts).", id, a.describe())
 	case !a.ok():
-		return outage("Could not sign in as %s: the provider answered %s", id, a.describe(basic))
+		return outage("Could not sign in as %s: the provider answered %s", id, a.describe())
 	case json.Unmarshal(a.body, &granted) != nil || granted.AccessToken == "":
 		return outage("Could not sign in as %s: the provider's answer holds no access token", id)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
@@ -66,16 +67,25 @@ func createApplication(tx *change.Tx, input NewApplication) (model.Application, 
 	}
 
 	var v model.Invalid
-	if err := cmp.Or(validateApplication(tx, &v, &app), AssignAppID(tx, &v, &app, input.AppID)); err != nil {
-		return app, err
+	if err = validateApplication(tx, &v, &app); err == nil && app.Service.RegistersClients {
+		err = createWaiting(tx, &v, &app, input)
+	} else if err == nil {
+		err = createWithCredentials(tx, &v, &app, input, predecessor.ExpiryCeiling)
 	}
-	if err := tx.Save(&app); err != nil {
-		return app, err
-	}
-	if err := cmp.Or(v.Merge(issueFirstKeys(tx, &app, input, predecessor.ExpiryCeiling)), v.Err()); err != nil {
+	if err := cmp.Or(err, v.Err()); err != nil {
 		return app, err
 	}
 	return app, ApplicationChanged(tx, app, "created the application%s", predecessor.noted())
+}
+
+func createWithCredentials(tx *change.Tx, v *model.Invalid, app *model.Application, input NewApplication, ceiling *time.Time) error {
+	if err := AssignAppID(tx, v, app, input.AppID); err != nil {
+		return err
+	}
+	if err := tx.Save(app); err != nil {
+		return err
+	}
+	return v.Merge(issueFirstKeys(tx, app, input, ceiling))
 }
 
 // AssignAppID always leaves the application with a free ID, so that the rest of it can be checked.

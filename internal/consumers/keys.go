@@ -19,11 +19,14 @@ func NewKeys(store *change.Store) *Keys {
 }
 
 // Regenerate replaces an application's user key or client secret with the chosen one, or with a new one
-// if that is empty. The old one stops working before it returns.
+// if that is empty. The old one stops working before it returns. Where the provider issues secrets, the application waits for a new client.
 func (k *Keys) Regenerate(ctx context.Context, applicationID model.ID, chosen string) (model.Application, error) {
 	return changeApplication(ctx, k.store, applicationID, model.ManageKeys, func(tx *change.Tx, app *model.Application) (string, error) {
 		if app.Service.AuthMode == model.AuthAppID {
 			return "", model.Refuse("App keys are not regenerated: add a new one, then delete the old one.")
+		}
+		if app.Service.RegistersClients {
+			return replaceClient(tx, app, chosen)
 		}
 		if chosen != "" {
 			return "set the key", replaceKeys(tx, app, chosen)
@@ -69,6 +72,9 @@ func (k *Keys) Add(ctx context.Context, applicationID model.ID, chosen string) (
 		if app.Service.AuthMode == model.AuthUserKey {
 			return "", model.NewInvalid(model.Base, "Applications of %s have one API key and no app keys", app.Service.Name)
 		}
+		if app.Service.RegistersClients && (len(app.Keys) == 0 || chosen != "") {
+			return replaceClient(tx, app, chosen)
+		}
 		if !tx.Actor.IsDeveloper() {
 			return "added a key", IssueKey(tx, app, "key", chosen)
 		}
@@ -88,6 +94,8 @@ func (k *Keys) Delete(ctx context.Context, applicationID, keyID model.ID) (model
 		switch last := app.CurrentKeys() == 1; {
 		case err != nil:
 			return "", err
+		case app.Service.RegistersClients:
+			return replaceClient(tx, app, "")
 		case key.ReplacedAt != nil:
 			return "ended a key's grace period", RevokeKey(tx, app, *key)
 		case key.Kind != model.AppKey:

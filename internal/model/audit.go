@@ -11,6 +11,7 @@ const (
 	ViaDeveloperPortal Channel = "developer portal"
 	ViaAPI             Channel = "API"
 	ViaCommandLine     Channel = "command line"
+	ViaClientSync      Channel = "client sync"
 )
 
 // Actor is who makes a change.

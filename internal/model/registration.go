@@ -5,8 +5,11 @@ import (
 	"time"
 )
 
-// maxAccessToken leaves room for a JWT, which is what Keycloak's initial access token is.
-const maxAccessToken = 8192
+const (
+	initialAccessTokenField = "oidc_initial_access_token"
+	// maxAccessToken leaves room for a JWT, which is what Keycloak's initial access token is.
+	maxAccessToken = 8192
+)
 
 // WaitingPrefix starts the AppID of an application that waits for its client. No chosen or issued ID can have its space.
 const WaitingPrefix = "waiting "
@@ -25,14 +28,8 @@ func (a Application) PublicID() string {
 // Registrar is the issuer that chooses the service's client IDs and secrets, or empty if Gatehouse does. An application has one
 // client ID, so one version decides: production, or else staging, or else the draft.
 func (r Rollout) Registrar() string {
-	for _, version := range []*Deployment{r.Production, r.Staging, {Config: r.Draft}} {
-		if version == nil || version.Config.OIDC.Issuer == "" {
-			continue
-		}
-		if version.Config.OIDC.IssuerType == IssuerDCR {
-			return version.Config.OIDC.Issuer
-		}
-		break
+	if issuers := r.Issuers(); len(issuers) > 0 && issuers[0].IssuerType == IssuerDCR {
+		return issuers[0].Issuer
 	}
 	return ""
 }
@@ -65,16 +62,23 @@ func (o *OIDC) KeepInitialAccessToken(before OIDC) {
 	}
 }
 
+// SetInitialAccessToken takes a token that was sent on purpose, and so refuses one that the issuer type would drop.
+func (o *OIDC) SetInitialAccessToken(token string) error {
+	if o.InitialAccessToken = Trim(token); o.InitialAccessToken != "" && o.IssuerType != IssuerDCR {
+		return NewInvalid(initialAccessTokenField, "is used only when oidc_issuer_type is dcr")
+	}
+	return nil
+}
+
 // initialAccessToken accepts the token with the scheme in front, as it is often copied. No other issuer type keeps one.
 func (v *Invalid) initialAccessToken(o *OIDC) {
-	const field = "oidc_initial_access_token"
 	if o.IssuerType != IssuerDCR {
 		o.InitialAccessToken = ""
 	}
 	if words := strings.Fields(o.InitialAccessToken); len(words) == 2 && strings.EqualFold(words[0], "Bearer") {
 		o.InitialAccessToken = words[1]
 	}
-	if v.text(field, &o.InitialAccessToken, maxAccessToken, ""); o.InitialAccessToken != "" && !printableFormat.MatchString(o.InitialAccessToken) {
-		v.Add(field, "can only hold printable ASCII characters, and no spaces")
+	if v.text(initialAccessTokenField, &o.InitialAccessToken, maxAccessToken, ""); o.InitialAccessToken != "" && !printableFormat.MatchString(o.InitialAccessToken) {
+		v.Add(initialAccessTokenField, "can only hold printable ASCII characters, and no spaces")
 	}
 }

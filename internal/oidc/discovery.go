@@ -18,6 +18,8 @@ type Discovery struct {
 	// Endpoints are at the address where Gatehouse reaches the provider, and Public where its clients do.
 	Endpoints
 	Public Endpoints
+	// GrantTypes and ResponseTypes are those that it supports, if it says.
+	GrantTypes, ResponseTypes []string
 	// accessTokenIssuer is what AD FS puts in access tokens, in place of Issuer.
 	accessTokenIssuer string
 }
@@ -27,6 +29,7 @@ type Endpoints struct {
 	AuthorizationEndpoint string `json:"authorization_endpoint"`
 	TokenEndpoint         string `json:"token_endpoint"`
 	IntrospectionEndpoint string `json:"introspection_endpoint"`
+	RegistrationEndpoint  string `json:"registration_endpoint"`
 	KeysURL               string `json:"jwks_uri"`
 }
 
@@ -35,8 +38,10 @@ func Discover(ctx context.Context, client *http.Client, settings model.OIDC) (Di
 	var document struct {
 		Issuer string `json:"issuer"`
 		Endpoints
-		OldIntrospectionEndpoint string `json:"token_introspection_endpoint"`
-		AccessTokenIssuer        string `json:"access_token_issuer"`
+		OldIntrospectionEndpoint string   `json:"token_introspection_endpoint"`
+		AccessTokenIssuer        string   `json:"access_token_issuer"`
+		GrantTypes               []string `json:"grant_types_supported"`
+		ResponseTypes            []string `json:"response_types_supported"`
 	}
 	internal, public := strings.TrimSuffix(settings.Issuer, "/"), strings.TrimSuffix(settings.PublicIssuer, "/")
 	if err := getMetadata(ctx, client, internal, &document); err != nil {
@@ -47,6 +52,8 @@ func Discover(ctx context.Context, client *http.Client, settings model.OIDC) (Di
 		Issuer:            model.Excerpt(document.Issuer, 300),
 		Endpoints:         document.moved(public, internal),
 		Public:            document.moved(internal, public),
+		GrantTypes:        document.GrantTypes,
+		ResponseTypes:     document.ResponseTypes,
 		accessTokenIssuer: document.AccessTokenIssuer,
 	}
 	for _, endpoint := range []string{discovery.TokenEndpoint, discovery.IntrospectionEndpoint, discovery.KeysURL} {
@@ -77,7 +84,7 @@ func (e Endpoints) moved(from, to string) Endpoints {
 	if fromOrigin == "" || toOrigin == "" || sameIssuer(fromOrigin, toOrigin) {
 		return e
 	}
-	for _, endpoint := range []*string{&e.AuthorizationEndpoint, &e.TokenEndpoint, &e.IntrospectionEndpoint, &e.KeysURL} {
+	for _, endpoint := range []*string{&e.AuthorizationEndpoint, &e.TokenEndpoint, &e.IntrospectionEndpoint, &e.RegistrationEndpoint, &e.KeysURL} {
 		switch origin, path := splitOrigin(*endpoint); {
 		case !sameIssuer(origin, fromOrigin):
 		case fromPath == toPath, isBelow(toPath, fromPath) && isBelow(path, toPath):

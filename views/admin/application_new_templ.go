@@ -447,6 +447,11 @@ func chosenCredentials(service model.Service) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
+		case service.RegistersClients:
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<p class=\"muted\">The identity provider issues the client ID and secret once the application is live.</p>")
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 		case service.AuthMode == model.AuthOIDC:
 			templ_7745c5c3_Err = ui.TextField(chosenField("application_id", "Client ID", generated+" It never changes.")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {

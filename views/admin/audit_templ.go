@@ -30,7 +30,7 @@ type AuditList struct {
 
 func (l AuditList) filters() []ui.Filter {
 	channels := []ui.Option{{Label: "Any channel"}}
-	for _, channel := range []model.Channel{model.ViaAdminPortal, model.ViaDeveloperPortal, model.ViaAPI, model.ViaCommandLine} {
+	for _, channel := range []model.Channel{model.ViaAdminPortal, model.ViaDeveloperPortal, model.ViaAPI, model.ViaCommandLine, model.ViaClientSync} {
 		channels = append(channels, ui.Option{Value: string(channel), Label: ui.Capitalize(string(channel))})
 	}
 	kinds := []ui.Option{{Label: "Any subject"}}

@@ -82,6 +82,8 @@ func Badge(app model.Application) ui.BadgeProps {
 		return ui.BadgeProps{Label: "Suspended", Tone: ui.Danger}
 	case app.Account.State.StopsTraffic():
 		return ui.BadgeProps{Label: "Account " + string(app.Account.State), Tone: ui.Danger}
+	case app.Waiting():
+		return ui.BadgeProps{Label: "Waiting", Tone: ui.Warning}
 	default:
 		return ui.BadgeProps{Label: "Live", Tone: ui.Success}
 	}

@@ -39,9 +39,16 @@ func Credentials(d Detail) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		case model.AuthOIDC:
-			templ_7745c5c3_Err = clientSecret(d).Render(ctx, templ_7745c5c3_Buffer)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
+			if d.Waiting() {
+				templ_7745c5c3_Err = waitingForClient(d.Application).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+			} else {
+				templ_7745c5c3_Err = clientSecret(d).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
 			}
 		default:
 			templ_7745c5c3_Var2 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -84,7 +91,7 @@ func singleKeyCard(d Detail) ui.CardProps {
 	if d.Service.AuthMode == model.AuthOIDC {
 		set = "Set secret"
 	}
-	if d.May(model.Administer) {
+	if d.May(model.Administer) && !d.Service.RegistersClients {
 		card.Actions = append(card.Actions, ui.Action{Label: set, Href: At(d.ID).SetKey()})
 	}
 	if d.May(model.ManageKeys) {
@@ -200,6 +207,12 @@ func clientSecret(d Detail) templ.Component {
 					templ_7745c5c3_Err = ui.Definition("Issued").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
+					}
+					if key.ExpiresAt != nil {
+						templ_7745c5c3_Err = secretExpiry(key, d.Now).Render(ctx, templ_7745c5c3_Buffer)
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
 					}
 				}
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, " ")
@@ -355,7 +368,7 @@ func appKeys(d Detail) templ.Component {
 				var templ_7745c5c3_Var14 string
 				templ_7745c5c3_Var14, templ_7745c5c3_Err = templ.JoinStringErrs(d.Service.Name)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/credentials.templ`, Line: 94, Col: 46}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/application/credentials.templ`, Line: 101, Col: 46}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var14))
 				if templ_7745c5c3_Err != nil {

@@ -33,6 +33,8 @@ func newKeyEffect(app model.Application) string {
 	switch oidc := app.Service.AuthMode == model.AuthOIDC; {
 	case oidc && app.Service.OnlyBuiltinIssuer:
 		return "Any current secret stops working at once, and so does every token that was issued for it."
+	case app.Service.RegistersClients:
+		return "The identity provider issues this service's secrets, so none can be chosen."
 	case oidc && len(app.Keys) == 0:
 		return "Client sync gives the secret to the provider, in place of any that the client has there."
 	case oidc:
@@ -70,10 +72,17 @@ func RegenerateKey(s Subpage) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		verb := generateVerb(s.Application)
-		templ_7745c5c3_Err = ui.Confirm(s.Confirm(verb+" the "+KeyName(s.Service.AuthMode)+"?", verb+" "+keyNoun(s.Service.AuthMode), s.at().Regenerate(),
-			newKeyEffect(s.Application), whatStays(s))).Render(ctx, templ_7745c5c3_Buffer)
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
+		if s.Service.RegistersClients {
+			templ_7745c5c3_Err = ui.Confirm(replaceClient(s, s.at().Regenerate())).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
+		} else {
+			templ_7745c5c3_Err = ui.Confirm(s.Confirm(verb+" the "+KeyName(s.Service.AuthMode)+"?", verb+" "+keyNoun(s.Service.AuthMode), s.at().Regenerate(),
+				newKeyEffect(s.Application), whatStays(s))).Render(ctx, templ_7745c5c3_Buffer)
+			if templ_7745c5c3_Err != nil {
+				return templ_7745c5c3_Err
+			}
 		}
 		return nil
 	})
@@ -236,6 +245,8 @@ func keyDeletion(s Subpage, key model.Key) ui.ConfirmProps {
 		return s.Confirm("Delete this key?", "Delete key", url, effects...)
 	}
 	switch {
+	case s.Service.RegistersClients:
+		return replaceClient(s, url)
 	case key.ReplacedAt != nil:
 		return s.Confirm("End this key's grace period?", "End grace period", url, refused, "The key that replaced it is not affected.")
 	case len(s.Keys) > 1:

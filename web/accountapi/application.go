@@ -40,16 +40,28 @@ type userKeyMode struct {
 }
 
 type appIDMode struct {
-	AppID string   `wire:"application_id"`
+	AppID string   `wire:"application_id,nullable"`
 	Keys  []string `wire:"keys,xml"`
 }
 
 // oidcMode adds to appIDMode.
 type oidcMode struct {
-	ClientID     string     `wire:"client_id"`
-	ClientSecret *string    `wire:"client_secret,nullable"`
+	ClientID     string  `wire:"client_id,nullable"`
+	ClientSecret *string `wire:"client_secret,nullable"`
+	// Registration is Gatehouse's own, for a service whose provider issues the two.
+	Registration *string    `wire:"client_registration" oneof:"waiting issued"`
 	RedirectURL  string     `wire:"redirect_url,nullable"`
 	Flows        flowFields `wire:"oidc_configuration"`
+}
+
+func registrationOf(app model.Application) *string {
+	switch {
+	case app.Waiting():
+		return new("waiting")
+	case app.Service.RegistersClients:
+		return new("issued")
+	}
+	return nil
 }
 
 func isEnabled(app model.Application) bool {
@@ -105,9 +117,9 @@ func (c *call) addCredentials(answer *application, app model.Application) (err e
 		answer.userKeyMode = &userKeyMode{newest, c.Keys.VerificationKey(app.ID)}
 		return nil
 	}
-	answer.appIDMode = &appIDMode{app.AppID, keys}
+	answer.appIDMode = &appIDMode{app.PublicID(), keys}
 	if app.Service.AuthMode == model.AuthOIDC {
-		answer.oidcMode = &oidcMode{app.AppID, newest, app.RedirectURL, flowFieldsOf(&app.Service.ServiceSettings)}
+		answer.oidcMode = &oidcMode{app.PublicID(), newest, registrationOf(app), app.RedirectURL, flowFieldsOf(&app.Service.ServiceSettings)}
 	}
 	return nil
 }

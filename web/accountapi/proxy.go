@@ -73,6 +73,11 @@ type issuerFields struct {
 	AllowIDTokenClaims *bool   `wire:"oidc_allow_id_token_claims"`
 }
 
+// initialAccessToken is Gatehouse's own. It can be set and never read.
+type initialAccessToken struct {
+	Value string `wire:"oidc_initial_access_token"`
+}
+
 func issuerFieldsOf(o *model.OIDC) issuerFields {
 	return issuerFields{
 		Endpoint: o.Issuer, Type: &o.IssuerType, Claim: &o.ClientIDClaim, ClaimType: &o.ClientIDClaimType,
@@ -127,6 +132,11 @@ func updateProxy(c *call) (proxy, error) {
 		in.OIDC.SetIssuer(fill(c, issuerFieldsOf(&in.OIDC)).Endpoint)
 		if in.OIDC.Issuer != "" && in.OIDC.IssuerType == "" {
 			return model.NewInvalid("oidc_issuer_type", model.Blank)
+		}
+		if c.params.Get("oidc_initial_access_token").Sent() {
+			if err := in.OIDC.SetInitialAccessToken(fill(c, initialAccessToken{}).Value); err != nil {
+				return err
+			}
 		}
 		return in.OIDC.RefuseUnusedByBuiltin(before, builtinURL)
 	}))

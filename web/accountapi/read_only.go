@@ -147,7 +147,7 @@ func applicationReadOnly(c *call) (readOnly, error) {
 	fields := []readOnlyField{
 		fixed("state", moves, app.State), fixed("enabled", moves, isEnabled(app)), fixed("plan_id", changedBy("PUT change_plan"), app.PlanID),
 		fixed("service_id", neverChanges, app.ServiceID), fixed("account_id", neverChanges, app.AccountID),
-		fixed("application_id", neverChanges, app.AppID, app.ID), fixed("app_id", neverChanges, app.AppID), fixed("client_id", neverChanges, app.AppID),
+		fixed("application_id", neverChanges, app.PublicID(), app.ID), fixed("app_id", neverChanges, app.PublicID()), fixed("client_id", neverChanges, app.PublicID()),
 	}
 	isOwnFilter := func(text string) bool {
 		return slices.ContainsFunc(app.ReferrerFilters, func(f model.ReferrerFilter) bool { return f.Value == text })

@@ -33,7 +33,7 @@ func serviceRoutes() []route {
 		),
 		wrapped([]string{"proxy"},
 			get(proxyPath, "Read the draft integration settings", readProxy),
-			update(proxyPath, "Change the integration settings and deploy to staging", updateProxy, proxyFields{}, issuerFields{}).keeping(proxyReadOnly),
+			update(proxyPath, "Change the integration settings and deploy to staging", updateProxy, proxyFields{}, issuerFields{}, initialAccessToken{}).keeping(proxyReadOnly),
 			post(proxyPath+"/deploy", "Deploy the draft to staging", deployProxy),
 		),
 		wrapped([]string{"oidc_configuration"},

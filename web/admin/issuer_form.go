@@ -2,6 +2,7 @@ package admin
 
 import (
 	"cmp"
+	"net/url"
 
 	"github.com/labstack/echo/v4"
 
@@ -14,7 +15,7 @@ import (
 // issuerForm is the identity provider's part of the configuration form.
 type issuerForm struct {
 	*page.Form
-	secret string
+	secret, initialToken string
 }
 
 // readIssuerForm takes the client secret out of what was typed, so that no page can show it. The form comes back with
@@ -40,7 +41,24 @@ func (p *portal) readIssuerForm(c echo.Context) issuerForm {
 	if form.secret != "" {
 		typed.Set(views.HeldSecretField, p.Sealer.HoldSecret(holder, form.secret))
 	}
+	form.initialToken = p.takeInitialToken(typed, holder+" to register clients at "+address)
 	return form
+}
+
+// takeInitialToken does for the initial access token what readIssuerForm does for the secret. The holder names the issuer,
+// so a token that was typed for one is not sent to the next.
+func (p *portal) takeInitialToken(typed url.Values, holder string) string {
+	token := model.Trim(typed.Get(views.InitialTokenField))
+	if token == "" && !typed.Has(views.RemoveInitialTokenField) {
+		token = p.Sealer.HeldSecret(holder, typed.Get(views.HeldInitialTokenField))
+	}
+	typed.Del(views.InitialTokenField)
+	typed.Del(views.HeldInitialTokenField)
+	if token != "" {
+		typed.Set(views.HeldInitialTokenField, p.Sealer.HoldSecret(holder, token))
+		typed.Del(views.RemoveInitialTokenField)
+	}
+	return token
 }
 
 // apply changes nothing if the form had no such part.
@@ -58,5 +76,9 @@ func (f issuerForm) apply(o *model.OIDC) error {
 	if o.Builtin() {
 		return nil // the other fields are hidden, and validation drops them
 	}
-	return o.SetIssuerAndClient(f.Text(views.IssuerField), f.Text("oidc_client_id"), f.secret)
+	err := o.SetIssuerAndClient(f.Text(views.IssuerField), f.Text("oidc_client_id"), f.secret)
+	if f.initialToken != "" || f.Bool(views.RemoveInitialTokenField) {
+		o.InitialAccessToken = f.initialToken
+	}
+	return err
 }

@@ -15,6 +15,9 @@ import (
 // Issued ends a change that made a key. One that is not kept is handed to the next page, since no later one can show it.
 func Issued(c echo.Context, app model.Application, message string) error {
 	target := views.At(app.ID).Page()
+	if app.Waiting() {
+		return page.Done(c, target, "%s is waiting for its client ID and secret.", app.Title())
+	}
 	if i := slices.IndexFunc(app.Keys, func(key model.Key) bool { return key.Value != "" && !key.Kept() }); i >= 0 {
 		page.HandOver(c, target, page.Issued{Secret: app.Keys[i].Value})
 	}

@@ -31,12 +31,21 @@ func (s *Syncs) Pause(ctx context.Context, serviceID model.ID, issuer string, pa
 
 // AdoptClients lets the service's present applications take over the issuer's clients of the same ID:
 // at Keycloak those that carry 3scale's marker, and at a REST endpoint, which has no markers, any.
+// At a registrar, those whose credentials it does not know get new ones.
 func (s *Syncs) AdoptClients(ctx context.Context, serviceID model.ID, issuer string) error {
 	return s.changeTarget(ctx, serviceID, issuer, "adopted the existing clients at %s", func(tx *change.Tx, target syncTarget) error {
 		if !target.Usable || target.Retired {
 			return model.Refuse("Clients are not synced to %s. Give the service that issuer, with a client ID and secret, first.", target.Issuer)
 		}
-		const unheld = "target_id = ? AND held_for = 0 AND application_id IN (SELECT id FROM applications)"
+		var settings syncSettings
+		if err := tx.Vault.OpenJSON(sealedIssuer, target.SealedSettings, &settings); err != nil {
+			return err
+		}
+		unheld := "held_for = 0"
+		if settings.OIDC.IssuerType == model.IssuerDCR {
+			unheld = "sealed_registration IS NULL"
+		}
+		unheld += " AND target_id = ? AND application_id IN (SELECT id FROM applications)"
 		return cmp.Or(tx.SQL.Model(&syncClient{}).Where(unheld, target.ID).Update("adopt", true).Error, requeue(tx, dueInTurn, unheld, target.ID))
 	})
 }
@@ -53,7 +62,7 @@ func (s *Syncs) Abandon(ctx context.Context, id model.ID) error {
 		}
 		subject := model.Service{ID: row.LiveService, ServiceSettings: model.ServiceSettings{Name: row.ServiceName}}.Subject()
 		return cmp.Or(tx.SQL.Delete(&syncClient{}, id).Error, dropSpentTargets(tx),
-			tx.Audit(subject, "gave up removing the client %s from %s", row.Client.ClientID, row.Issuer))
+			tx.Audit(subject, "gave up removing the client %s from %s", ShownID(row.Client.ClientID), row.Issuer))
 	})
 }
 

@@ -28,6 +28,8 @@ type Target struct {
 	OIDC         model.OIDC
 	// Siblings are the service's other targets. One may be the same provider under another address.
 	Siblings []model.ID
+	// ServiceRegisters is model.Service.RegistersClients.
+	ServiceRegisters bool
 }
 
 // Job is one client to bring to its present state.
@@ -40,8 +42,10 @@ type Job struct {
 	Moved bool
 	// HeldFor is the application for which the provider may hold a client of ours, or 0 if it cannot hold one.
 	HeldFor model.ID
-	// Adopt allows taking over a client that 3scale made.
-	Adopt              bool
+	// Adopt allows taking over a client that 3scale made, or replacing credentials that a registrar does not know.
+	Adopt bool
+	// Registration is set for a client at a registrar, once anything is known of it.
+	Registration       *Registration
 	revision, attempts int
 }
 
@@ -115,6 +119,10 @@ func readJobs(view change.View, targetID model.ID, rows []syncClient) (Target, [
 	err = errors.Join(err, view.Vault.OpenJSON(sealedIssuer, stored.SealedSettings, &settings), view.Setting(installationSetting, &target.Installation),
 		view.SQL.Model(&syncTarget{}).Where("service_id = ? AND id <> ? AND NOT retired", stored.ServiceID, targetID).Pluck("id", &target.Siblings).Error)
 	target.OIDC = settings.OIDC
+	registrar := target.OIDC.IssuerType == model.IssuerDCR
+	if registrar && err == nil {
+		target.ServiceRegisters, err = queries.Exists[model.Service](view.SQL.Where("id = ? AND registers_clients", stored.ServiceID))
+	}
 
 	jobs := make([]Job, len(rows))
 	for i, row := range rows {
@@ -124,23 +132,27 @@ func readJobs(view change.View, targetID model.ID, rows []syncClient) (Target, [
 		} else {
 			jobs[i].Moved = lives
 		}
+		if registrar && err == nil {
+			jobs[i].Registration, err = openRegistration(view, row)
+		}
 	}
 	return target, jobs, err
 }
 
 func readClients(view change.View, applicationIDs []model.ID) (map[model.ID]model.Client, error) {
 	query := view.SQL.Table("applications AS a").Joins("JOIN accounts ON accounts.id = a.account_id").Where("a.id IN ?", applicationIDs).
-		Select(`a.id, a.name, a.description, a.redirect_url, a.state, accounts.state,
+		Select(`a.id, a.name, a.description, a.redirect_url, a.state, accounts.state, a.app_id, a.first_traffic_at IS NOT NULL,
 			(SELECT sealed FROM keys WHERE application_id = a.id ORDER BY keys.id DESC LIMIT 1)`)
 	clients := map[model.ID]model.Client{}
 	err := queries.Scan(query, func(row *sql.Rows) error {
 		var client model.Client
-		var state model.ApplicationState
 		var account model.AccountState
 		var key model.Key
-		err := row.Scan(&client.ApplicationID, &client.Name, &client.Description, &client.RedirectURL, &state, &account, &key.Sealed)
+		var app model.Application
+		err := row.Scan(&client.ApplicationID, &client.Name, &client.Description, &client.RedirectURL, &app.State, &account, &app.AppID, &client.Called, &key.Sealed)
+		client.Live, client.Waiting = app.State == model.ApplicationLive && !account.StopsTraffic(), app.Waiting()
 		if err == nil && key.Sealed != nil {
-			client.Enabled = state == model.ApplicationLive && !account.StopsTraffic()
+			client.Enabled = client.Live
 			client.Secret, err = consumers.OpenKey(view.Vault, key)
 		} else {
 			// A deleted secret is replaced at the provider by one that nobody knows.

@@ -19,6 +19,7 @@ type syncClient struct {
 	ClientID               string
 	ApplicationID, HeldFor model.ID
 	Adopt                  bool
+	SealedRegistration     []byte
 	// Revision counts the times it was queued, which shows a change made while its job ran.
 	Revision  int
 	Status    model.SyncStatus
@@ -53,7 +54,7 @@ func (o *Outbox) Queue(tx *change.Tx) error {
 		}
 	}
 	for ids := range slices.Chunk(queries.Distinct(tx.Touched.Applications), queries.MaxIDs) {
-		if err := cmp.Or(enrol(tx, "a.id IN ?", ids), requeue(tx, dueFirst, "application_id IN ?", ids)); err != nil {
+		if err := cmp.Or(enrol(tx, "a.id IN ?", ids), requeue(tx, dueFirst, "application_id IN ?", ids), disown(tx, ids)); err != nil {
 			return err
 		}
 	}
@@ -68,6 +69,12 @@ func enrol(tx *change.Tx, condition string, value any) error {
 		WHERE t.usable AND NOT t.retired AND `+condition+`
 		ON CONFLICT (client_id, target_id) DO UPDATE SET application_id = excluded.application_id, adopt = FALSE
 		WHERE sync_clients.application_id <> excluded.application_id`, value).Error
+}
+
+// disown makes removals of the rows of client IDs that their applications no longer have.
+func disown(tx *change.Tx, applicationIDs []model.ID) error {
+	return tx.SQL.Exec(`UPDATE sync_clients SET application_id = 0, adopt = FALSE
+		WHERE application_id IN ? AND client_id <> (SELECT app_id FROM applications WHERE id = application_id)`, applicationIDs).Error
 }
 
 // requeue makes jobs of the rows that the condition selects.

@@ -63,6 +63,11 @@ func (row syncRow) state() model.SyncState {
 	return state
 }
 
+// ShownID is a client's ID for pages and logs, which never get a waiting application's placeholder.
+func ShownID(clientID string) string {
+	return cmp.Or(model.Application{AppID: clientID}.PublicID(), "(not issued)")
+}
+
 // States tells how an application's client stands at each issuer that its service syncs to.
 func (s *Syncs) States(ctx context.Context, applicationID model.ID) ([]model.SyncState, error) {
 	rows, err := queries.All[syncRow](withOwners(selectRows(s.store.Read(ctx))).
@@ -80,7 +85,7 @@ func (s *Syncs) Failed(ctx context.Context, serviceID model.ID, paging model.Pag
 	page := model.Page[model.FailedSync]{Paging: rows.Paging, Total: rows.Total}
 	for _, row := range rows.Items {
 		page.Items = append(page.Items, model.FailedSync{
-			ID: row.Client.ID, SyncState: row.state(), ClientID: row.Client.ClientID, Removal: row.Retired || row.LiveApplication == 0,
+			ID: row.Client.ID, SyncState: row.state(), ClientID: ShownID(row.Client.ClientID), Removal: row.Retired || row.LiveApplication == 0,
 			ServiceID: row.LiveService, ServiceName: row.ServiceName, ApplicationID: row.LiveApplication, ApplicationName: row.ApplicationName,
 		})
 	}

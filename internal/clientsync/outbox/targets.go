@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"gatehouse/internal/change"
+	"gatehouse/internal/consumers"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
@@ -34,7 +35,7 @@ type syncSettings struct {
 
 // alignTargets makes a service's targets those of its draft, staging and production.
 func alignTargets(tx *change.Tx, serviceID model.ID) error {
-	wanted, wantedErr := wantedTargets(tx.View, serviceID)
+	wanted, wantedErr := followService(tx, serviceID)
 	targets, err := queries.All[syncTarget](tx.SQL.Where("service_id = ?", serviceID))
 	if err := cmp.Or(wantedErr, err); err != nil {
 		return err
@@ -61,29 +62,39 @@ func alignTargets(tx *change.Tx, serviceID model.ID) error {
 	return nil
 }
 
-// wantedTargets gives, by issuer, the newest settings that can sync.
-func wantedTargets(view change.View, serviceID model.ID) (map[string]syncSettings, error) {
-	service, err := services.Find(view, serviceID)
+// followService gives a service's wanted targets, and tells its applications who chooses their credentials.
+func followService(tx *change.Tx, serviceID model.ID) (map[string]syncSettings, error) {
+	service, err := services.Find(tx.View, serviceID)
 	if errors.Is(err, model.ErrNotFound) {
 		return nil, nil
 	}
-	if err != nil || service.AuthMode != model.AuthOIDC {
+	var rollout model.Rollout
+	if err == nil && service.AuthMode == model.AuthOIDC {
+		rollout, err = services.FindRollout(tx.View, serviceID)
+	}
+	if err != nil {
 		return nil, err
 	}
-	rollout, err := services.FindRollout(view, serviceID)
-	wanted := map[string]syncSettings{}
+	return wantedTargets(service, rollout), consumers.SetRegistersClients(tx, service, rollout.Registrar() != "")
+}
+
+// wantedTargets gives, by issuer, the newest settings that can sync. Clients are registered at the registrar and nowhere else,
+// and are written there in no other way.
+func wantedTargets(service model.Service, rollout model.Rollout) map[string]syncSettings {
+	wanted, registrar := map[string]syncSettings{}, targetName(rollout.Registrar())
 	for _, version := range []*model.Deployment{{Config: rollout.Draft}, rollout.Staging, rollout.Production} {
 		if version == nil || version.Config.OIDC.Issuer == "" {
 			continue
 		}
 		o := version.Config.OIDC
-		if issuer := targetName(o.Issuer); !wanted[issuer].OIDC.CanSync() {
+		if issuer := targetName(o.Issuer); !wanted[issuer].OIDC.CanSync() && (issuer == registrar) == (o.IssuerType == model.IssuerDCR) {
 			wanted[issuer] = syncSettings{Flows: service.Flows, OIDC: model.OIDC{
 				Issuer: issuer, IssuerType: o.IssuerType, ClientID: o.ClientID, ClientSecret: o.ClientSecret, PublicIssuer: o.PublicIssuer, CA: o.CA,
+				InitialAccessToken: o.InitialAccessToken,
 			}}
 		}
 	}
-	return wanted, err
+	return wanted
 }
 
 func targetName(issuer string) string { return strings.TrimRight(model.Trim(issuer), "/") }

@@ -38,6 +38,7 @@ func (i *importing) importIntegration(s imported.Service, c *comparison) error {
 	// What the source leaves empty and a service must have stays as it was made here.
 	complete := func(config model.Config) model.Config {
 		config.SecretToken = cmp.Or(config.SecretToken, own.SecretToken)
+		config.OIDC.KeepInitialAccessToken(own.OIDC)
 		if s.Hosted() {
 			config.StagingURL, config.ProductionURL = cmp.Or(config.StagingURL, own.StagingURL), cmp.Or(config.ProductionURL, own.ProductionURL)
 		}

@@ -1,16 +1,19 @@
-// Runs oidc-provider on a free loopback port, prints its issuer, and ends when its input closes.
+// Runs oidc-provider on a free loopback port, prints its address, and ends when its input closes.
 import { generateKeyPairSync, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import Provider from "oidc-provider";
 import { restAdapter } from "./provider_bridge.js";
+import { clientStore } from "./provider_store.js";
 
 const settings = JSON.parse(process.argv[2]);
 const base = "/auth/realms/myrealm";
 const server = createServer().listen(0, "127.0.0.1");
 await once(server, "listening");
-const issuer = `http://127.0.0.1:${server.address().port}${base}`;
+const address = `http://127.0.0.1:${server.address().port}${base}`;
+// Behind a relay, the provider goes by the relay's name.
+const issuer = settings.relay ? settings.relay + base : address;
 
 const provider = new Provider(issuer, {
   clients: [{
@@ -30,6 +33,8 @@ const provider = new Provider(issuer, {
     clientCredentials: { enabled: true },
     introspection: { enabled: true },
     revocation: { enabled: true },
+    registration: { enabled: Boolean(settings.registers), initialAccessToken: settings.initialAccessToken || false, issueRegistrationAccessToken: !settings.noManagement },
+    registrationManagement: { enabled: Boolean(settings.registers) && !settings.noManagement, rotateRegistrationAccessToken: true },
     // Tokens for the API are JWTs. The sync client's stay opaque, and the bridge looks them up.
     resourceIndicators: {
       defaultResource: (_, client) => (client.clientId === settings.syncClient ? undefined : settings.audience),
@@ -61,12 +66,13 @@ async function signIn(request, response) {
 
 const serveProvider = provider.callback();
 const serveClient = restAdapter(provider, settings.syncClient);
+const serveStore = clientStore(provider);
 server.on("request", (request, response) => {
   if (!request.url.startsWith(`${base}/`)) return response.writeHead(404).end();
   // The provider works out where it is mounted from these two.
   request.originalUrl = request.url;
   request.url = request.url.slice(base.length);
-  const serve = { "sign-in": signIn, clients: serveClient }[request.url.split("/")[1]] ?? serveProvider;
+  const serve = { "sign-in": signIn, clients: serveClient, store: serveStore }[request.url.split("/")[1]] ?? serveProvider;
   serve(request, response).catch((error) => {
     console.error(error);
     response.writeHead(500).end();
@@ -74,4 +80,4 @@ server.on("request", (request, response) => {
 });
 
 process.stdin.on("end", () => process.exit()).resume();
-console.log(`issuer ${issuer}`);
+console.log(`address ${address}`);

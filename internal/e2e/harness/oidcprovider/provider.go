@@ -4,6 +4,7 @@ package oidcprovider
 import (
 	"bufio"
 	"encoding/json"
+	"maps"
 	"net/url"
 	"os/exec"
 	"path/filepath"
@@ -30,10 +31,15 @@ type Provider struct {
 // Start waits until the provider serves.
 func Start(t testing.TB) Provider {
 	t.Helper()
+	return Provider{Issuer: start(t, map[string]any{})}
+}
+
+// start gives the issuer's path at the address where the provider listens.
+func start(t testing.TB, own map[string]any) string {
+	t.Helper()
 	script := filepath.Join(harness.NodeModules(t), "..", "provider.js")
-	settings := harness.Must(json.Marshal(map[string]string{
-		"syncClient": SyncClient, "syncSecret": SyncSecret, "username": Username, "password": Password, "audience": Audience,
-	}))(t)
+	maps.Copy(own, map[string]any{"syncClient": SyncClient, "syncSecret": SyncSecret, "username": Username, "password": Password, "audience": Audience})
+	settings := harness.Must(json.Marshal(own))(t)
 	node, log := exec.CommandContext(t.Context(), "node", script, string(settings)), &harness.Buffer{}
 	node.Stderr = log
 	// The script ends when this closes, even if the test is killed.
@@ -50,12 +56,12 @@ func Start(t testing.TB) Provider {
 		}
 	})
 	for lines.Scan() {
-		if issuer, ok := strings.CutPrefix(lines.Text(), "issuer "); ok {
-			return Provider{Issuer: issuer}
+		if address, ok := strings.CutPrefix(lines.Text(), "address "); ok {
+			return address
 		}
 	}
 	t.Fatal("oidc-provider did not start")
-	return Provider{}
+	return ""
 }
 
 // IssuerWithClient is the issuer as the guide has it typed, with the sync client before the host.
