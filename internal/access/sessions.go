@@ -15,23 +15,22 @@ import (
 
 // Sessions signs users in and out.
 type Sessions struct {
-	store *change.Store
+	store  *change.Store
+	realms []model.Realm
 }
 
-// NewSessions wires Sessions.
-func NewSessions(store *change.Store) *Sessions {
-	return &Sessions{store}
+// NewSessions wires Sessions that know only the users of these realms.
+func NewSessions(store *change.Store, realms ...model.Realm) *Sessions {
+	return &Sessions{store, realms}
 }
 
 const (
 	// SessionLifetime is the longest that a session lasts, however busy.
 	SessionLifetime = 24 * time.Hour
-	// SessionIdleTime is how long a session lasts without use.
+	// SessionIdleTimeout is how long a session lasts without use.
 	SessionIdleTimeout = 2 * time.Hour
 	// A session in use is extended this often, not on every page.
 	sessionRenewal = 5 * time.Minute
-	// renewalTimeout keeps a page from waiting for a long change, such as an import.
-	renewalTimeout = time.Second
 )
 
 // Wrong passwords allowed in a throttleWindow. The tight limit is on a user and an address
@@ -77,7 +76,7 @@ func (s *Sessions) SignIn(ctx context.Context, attempt SignInAttempt) (user mode
 		if err := errors.Join(forgive(tx, pair), refund(tx, byAddress), refund(tx, byUser)); err != nil {
 			return "", err
 		}
-		return startSession(tx, user)
+		return s.start(tx, user)
 	})
 	return user, token, err
 }
@@ -88,12 +87,12 @@ func errWrongPassword() error {
 
 // Start signs in a user who has just proved themselves another way, such as the set-up link.
 func (s *Sessions) Start(ctx context.Context, user model.User) (token string, err error) {
-	return change.Make(ownAffairs(ctx), s.store, func(tx *change.Tx) (string, error) { return startSession(tx, user) })
+	return change.Make(ownAffairs(ctx), s.store, func(tx *change.Tx) (string, error) { return s.start(tx, user) })
 }
 
-func startSession(tx *change.Tx, proven model.User) (string, error) {
+func (s *Sessions) start(tx *change.Tx, proven model.User) (string, error) {
 	// The password may have been replaced while it was being checked.
-	user, err := queries.One[model.User](tx.SQL.Where("id = ? AND password_hash = ?", proven.ID, proven.PasswordHash))
+	user, err := queries.One[model.User](tx.SQL.Where("id = ? AND password_hash = ? AND realm IN ?", proven.ID, proven.PasswordHash, s.realms))
 	if errors.Is(err, model.ErrNotFound) {
 		return "", errWrongPassword()
 	}
@@ -115,7 +114,7 @@ func admit(view change.View, user model.User) error {
 	if user.AccountID == nil {
 		return nil
 	}
-	account, err := findAccount(view, *user.AccountID)
+	account, err := FindAccount(view, *user.AccountID)
 	switch {
 	case err != nil || account.State == model.AccountApproved:
 		return err
@@ -134,7 +133,7 @@ func (s *Sessions) User(ctx context.Context, realm model.Realm, token string) (m
 	if err != nil {
 		return model.User{}, err
 	}
-	user, err := queries.One[model.User](view.SQL.Where("id = ? AND realm = ?", current.UserID, realm))
+	user, err := queries.One[model.User](view.SQL.Where("id = ? AND realm = ? AND realm IN ?", current.UserID, realm, s.realms))
 	if err == nil {
 		err = admit(view, user)
 	}
@@ -146,7 +145,7 @@ func (s *Sessions) User(ctx context.Context, realm model.Realm, token string) (m
 	}
 	if expiry := now.Add(SessionIdleTimeout); expiry.Sub(current.ExpiresAt) > sessionRenewal {
 		// If this cannot be written, the session only ends sooner; pages should still be readable.
-		_ = s.store.WriteWithin(ownAffairs(ctx), renewalTimeout, func(tx *change.Tx) error {
+		_ = s.store.TryWrite(ownAffairs(ctx), func(tx *change.Tx) error {
 			return tx.SQL.Model(&session{}).Where("digest = ?", current.Digest).Update("expires_at", expiry).Error
 		})
 	}

@@ -83,3 +83,22 @@ func TestAPasswordLinkEndsWithItsMakersRights(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestTheDeveloperPortalsSessionsKnowNoStaff(t *testing.T) {
+	core := harness.Start(t, harness.WithAdmin).Core()
+	attempt := access.SignInAttempt{Realm: model.Staff, Login: harness.AdminEmail, Password: harness.AdminPassword}
+	admin, token, err := core.Sessions.SignIn(t.Context(), attempt)
+	harness.Succeeds(t, err)
+	harness.IsNotFound(t, harness.ErrorOf(core.DeveloperSessions.User(t.Context(), model.Staff, token)))
+	harness.IsInvalid(t, harness.ErrorOf(core.DeveloperSessions.Start(t.Context(), admin)), model.Base, "not right")
+}
+
+func TestASessionIsReadWhileAChangeIsUnderWay(t *testing.T) {
+	g := harness.Start(t, harness.WithAdmin)
+	_, token, err := g.Core().Sessions.SignIn(t.Context(), access.SignInAttempt{Realm: model.Staff, Login: harness.AdminEmail, Password: harness.AdminPassword})
+	harness.Succeeds(t, err)
+	g.Clock.Advance(time.Hour)
+	harness.Succeeds(t, g.Core().Store.Write(t.Context(), func(*change.Tx) error {
+		return harness.ErrorOf(g.Core().Sessions.User(t.Context(), model.Staff, token))
+	}))
+}

@@ -39,7 +39,7 @@ func (t *Teams) Of(ctx context.Context, member model.User) (team Team, err error
 		return team, model.ErrNotFound
 	}
 	view := t.store.Read(ctx)
-	if team.Account, err = findAccount(view, *member.AccountID); err != nil {
+	if team.Account, err = FindAccount(view, *member.AccountID); err != nil {
 		return team, err
 	}
 	if team.Members, err = queries.All[model.User](SelectUsers(view, UserFilter{Realm: model.Developers, AccountID: team.Account.ID}).Order("id")); err != nil {
@@ -55,7 +55,7 @@ func managedAccount(view change.View, userID model.ID) (model.Account, error) {
 	if err != nil {
 		return model.Account{}, err
 	}
-	account, err := findAccount(view, *user.AccountID)
+	account, err := FindAccount(view, *user.AccountID)
 	if err == nil && (user.Role != model.RoleAdmin || user.State != model.UserActive || account.State != model.AccountApproved) {
 		err = model.Refuse("Only the account's admins can change its team.")
 	}

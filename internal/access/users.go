@@ -106,7 +106,7 @@ func (u *Users) Create(ctx context.Context, accountID model.ID, input NewUser) (
 	user, v := PrepareUser(u.store.Vault, model.Developers, input)
 	user.AccountID = &accountID
 	return change.Make(ctx, u.store, func(tx *change.Tx) (model.User, error) {
-		if _, err := findAccount(tx.View, accountID); err != nil {
+		if _, err := FindAccount(tx.View, accountID); err != nil {
 			return user, err
 		}
 		err := saveUser(tx, v, &user, "created the user")
@@ -193,6 +193,7 @@ func DeleteUser(tx *change.Tx, user model.User, action string) error {
 	return tx.Audit(user.Subject(), "%s", action)
 }
 
-func findAccount(view change.View, id model.ID) (model.Account, error) {
+// FindAccount is here because users depend on their account's state.
+func FindAccount(view change.View, id model.ID) (model.Account, error) {
 	return queries.One[model.Account](view.SQL.Where("id = ?", id))
 }

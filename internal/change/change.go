@@ -9,6 +9,7 @@ package change
 import (
 	"cmp"
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -96,6 +97,26 @@ func (s *Store) WriteWithin(ctx context.Context, timeout time.Duration, do func(
 	}
 	s.writing.Lock()
 	defer s.writing.Unlock()
+	return s.write(ctx, timeout, do)
+}
+
+// tryTimeout is how long TryWrite waits for another node's change.
+const tryTimeout = 250 * time.Millisecond
+
+// TryWrite is Write for what can as well be done later. It fails rather than wait for another change, such as an import.
+func (s *Store) TryWrite(ctx context.Context, do func(*Tx) error) error {
+	if err := cmp.Or(Permit(ctx), s.db.Reachable()); err != nil {
+		return err
+	}
+	if !s.writing.TryLock() {
+		return errors.New("another change is under way")
+	}
+	defer s.writing.Unlock()
+	return s.write(ctx, tryTimeout, do)
+}
+
+// write needs s.writing held.
+func (s *Store) write(ctx context.Context, timeout time.Duration, do func(*Tx) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}

@@ -46,11 +46,7 @@ func (a *Accounts) List(ctx context.Context, filter AccountFilter) (model.Page[m
 
 // Find finds an account.
 func (a *Accounts) Find(ctx context.Context, id model.ID) (model.Account, error) {
-	return findAccount(a.store.Read(ctx), id)
-}
-
-func findAccount(view change.View, id model.ID) (model.Account, error) {
-	return queries.One[model.Account](view.SQL.Where("id = ?", id))
+	return access.FindAccount(a.store.Read(ctx), id)
 }
 
 // Update edits an account.
@@ -71,7 +67,7 @@ func (a *Accounts) Move(ctx context.Context, id model.ID, event model.Event) (mo
 
 func (a *Accounts) changeAccount(ctx context.Context, id model.ID, edit func(*model.Account) (action string, err error)) (model.Account, error) {
 	return change.Make(ctx, a.store, func(tx *change.Tx) (model.Account, error) {
-		account, err := findAccount(tx.View, id)
+		account, err := access.FindAccount(tx.View, id)
 		if err != nil {
 			return account, err
 		}
@@ -98,7 +94,7 @@ func SaveAccount(tx *change.Tx, account *model.Account) error {
 // Delete deletes an account with its users and applications.
 func (a *Accounts) Delete(ctx context.Context, id model.ID) error {
 	return a.store.Write(ctx, func(tx *change.Tx) error {
-		account, err := findAccount(tx.View, id)
+		account, err := access.FindAccount(tx.View, id)
 		if err != nil {
 			return err
 		}

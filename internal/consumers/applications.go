@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
@@ -43,7 +44,7 @@ func createApplication(tx *change.Tx, input NewApplication) (model.Application, 
 		ApplicationSettings: input.ApplicationSettings,
 	}
 	var accountErr, planErr, err error
-	app.Account, accountErr = findAccount(tx.View, app.AccountID)
+	app.Account, accountErr = access.FindAccount(tx.View, app.AccountID)
 	app.Plan, planErr = services.FindPlan(tx.View, app.PlanID)
 	if err := cmp.Or(accountErr, planErr); err != nil {
 		return app, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"gatehouse/internal/access"
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 )
@@ -25,7 +26,7 @@ func (s Scope) confine(ctx context.Context) context.Context { return change.With
 
 // Account is the developer's.
 func (s Scope) Account(ctx context.Context) (model.Account, error) {
-	return findAccount(s.applications.store.Read(ctx), s.actor.AccountID)
+	return access.FindAccount(s.applications.store.Read(ctx), s.actor.AccountID)
 }
 
 // List gives a page of the applications.

@@ -52,6 +52,17 @@ type Deployment struct {
 	CreatedAt   time.Time
 }
 
+// ForDevelopers keeps what it takes to call the environment and to find its issuer, and so no secret.
+func (d Deployment) ForDevelopers() Deployment {
+	in := d.Config.Integration
+	d.Config = Config{Integration: Integration{
+		StagingURL: in.StagingURL, ProductionURL: in.ProductionURL, TestPath: in.TestPath,
+		CredentialsLocation: in.CredentialsLocation, UserKeyName: in.UserKeyName, AppIDName: in.AppIDName, AppKeyName: in.AppKeyName,
+		OIDC: OIDC{Issuer: in.OIDC.Issuer, IssuerType: in.OIDC.IssuerType, PublicIssuer: in.OIDC.PublicIssuer, CA: in.OIDC.CA},
+	}}
+	return d
+}
+
 // Rollout is a service's draft beside what each environment serves: nil where nothing is deployed.
 type Rollout struct {
 	Draft               Config

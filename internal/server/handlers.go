@@ -85,7 +85,7 @@ func (s *Server) portalHandler() http.Handler {
 	portal.Mount(e, portal.Deps{
 		Sources:    s.applicationSources(),
 		Brand:      s.core.Settings,
-		Sessions:   s.core.Sessions,
+		Sessions:   s.core.DeveloperSessions,
 		Passwords:  s.core.Passwords,
 		SignUps:    s.core.SignUps,
 		Teams:      s.core.Teams,

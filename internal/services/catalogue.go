@@ -70,7 +70,7 @@ func (c *Catalogue) Deployments(ctx context.Context, serviceID model.ID) ([]mode
 	var served []model.Deployment
 	for _, env := range model.Environments() {
 		if deployment := rollout.In(env); deployment != nil && deployment.Config.PublicURL(env) != "" {
-			served = append(served, *deployment)
+			served = append(served, deployment.ForDevelopers())
 		}
 	}
 	return served, err
@@ -78,5 +78,6 @@ func (c *Catalogue) Deployments(ctx context.Context, serviceID model.ID) ([]mode
 
 // Deployment finds the one in force in an environment.
 func (c *Catalogue) Deployment(ctx context.Context, serviceID model.ID, env model.Environment) (model.Deployment, error) {
-	return findDeployment(c.store.Read(ctx), serviceID, env, 0)
+	deployment, err := findDeployment(c.store.Read(ctx), serviceID, env, 0)
+	return deployment.ForDevelopers(), err
 }

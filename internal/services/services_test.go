@@ -1,7 +1,9 @@
 package services_test
 
 import (
+	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 
 	"gatehouse/internal/consumers"
@@ -154,4 +156,15 @@ func TestNothingOfAnotherServiceCanBeUsed(t *testing.T) {
 	app := ours.NewApplication(consumers.NewApplication{})
 	harness.IsNotFound(t, harness.ErrorOf(r.Applications.ChangePlan(ctx, app.ID, theirs.Plan.ID)))
 	harness.Equal(t, "our key at their host", theirs.Get("/?user_key="+app.Key).Status, http.StatusForbidden)
+}
+
+func TestTheCatalogueGivesNoSecretOfADeployment(t *testing.T) {
+	g := harness.Start(t)
+	s := g.NewService(harness.ServiceSpec{Integration: func(in *model.Integration) {
+		in.SecretToken, in.OIDC.ClientID, in.OIDC.ClientSecret = "hidden-token", "hidden-client", "hidden-secret"
+	}})
+	shown := fmt.Sprint(harness.Must(g.Core().Catalogue.Deployments(t.Context(), s.ID))(t), harness.Must(g.Core().Catalogue.Deployment(t.Context(), s.ID, model.Staging))(t))
+	if strings.Contains(shown, "hidden") || !strings.Contains(shown, s.Host) {
+		t.Errorf("developers get %s", shown)
+	}
 }

@@ -15,7 +15,7 @@ import (
 	"gatehouse/web/signin"
 )
 
-// Sources are what the pages read and change. None of them reaches beyond one application, and the visitor's scope decides which.
+// Sources are what the pages read and change. The visitor's scope decides whose an application is, and the others get only IDs that it has found.
 type Sources struct {
 	ScopeOf   func(model.User) consumers.Scope
 	Catalogue *services.Catalogue

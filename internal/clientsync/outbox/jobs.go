@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// SyncLease is how long a batch belongs to the node that claimed it.
+	// Lease is how long a batch belongs to the node that claimed it.
 	Lease     = 2 * time.Minute
 	batchSize = 50
 )

@@ -23,7 +23,7 @@ func NewSyncs(store *change.Store) *Syncs {
 	return &Syncs{store}
 }
 
-// CountFailed tells how long the list of the failed syncs is.
+// CountFailed counts the failed syncs.
 func (s *Syncs) CountFailed(ctx context.Context) (int, error) {
 	return queries.Count[syncRow](backlog(s.store.Read(ctx), model.SyncFailed))
 }
@@ -112,7 +112,7 @@ func (s *Syncs) RetryFailed(ctx context.Context, id model.ID) error {
 	return s.store.Write(ctx, func(tx *change.Tx) error { return requeue(tx, dueFirst, "id = ? AND status = ?", id, model.SyncFailed) })
 }
 
-// RetryAllFailed tries all of a service's the failed syncs again at once, or for 0 everyone's.
+// RetryAllFailed tries all of a service's failed syncs again at once, or for 0 everyone's.
 func (s *Syncs) RetryAllFailed(ctx context.Context, serviceID model.ID) error {
 	return s.store.Write(ctx, func(tx *change.Tx) error {
 		return requeue(tx, dueInTurn, "id IN (?)", queries.Where(backlog(tx.View, model.SyncFailed), "t.service_id", serviceID).Select("c.id"))

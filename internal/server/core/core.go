@@ -60,6 +60,8 @@ type Core struct {
 	SignUps   *access.SignUps
 	Teams     *access.Teams
 	Tokens    *access.Tokens
+	// DeveloperSessions cannot sign in one of the staff.
+	DeveloperSessions *access.Sessions
 
 	Outbox   *outbox.Outbox
 	Syncs    *outbox.Syncs
@@ -93,13 +95,14 @@ func New(options Options) *Core {
 		Applications: consumers.NewApplications(store),
 		Keys:         consumers.NewKeys(store),
 
-		Users:     access.NewUsers(store),
-		Staff:     access.NewStaff(store),
-		Sessions:  access.NewSessions(store),
-		Passwords: access.NewPasswords(store, settings),
-		SignUps:   access.NewSignUps(store, settings, consumers.OpenAccount),
-		Teams:     access.NewTeams(store, settings),
-		Tokens:    access.NewTokens(store),
+		Users:             access.NewUsers(store),
+		Staff:             access.NewStaff(store),
+		Sessions:          access.NewSessions(store, model.Staff, model.Developers),
+		DeveloperSessions: access.NewSessions(store, model.Developers),
+		Passwords:         access.NewPasswords(store, settings),
+		SignUps:           access.NewSignUps(store, settings, consumers.OpenAccount),
+		Teams:             access.NewTeams(store, settings),
+		Tokens:            access.NewTokens(store),
 
 		Outbox: outbox.New(store),
 		Syncs:  outbox.NewSyncs(store),
