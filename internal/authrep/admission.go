@@ -77,8 +77,8 @@ func (e *Engine) checkKey(request *Request, verdict *Verdict) model.Reason {
 	switch mode := request.Service.AuthMode; {
 	case mode == model.AuthUserKey:
 		return verdict.key.Ended(verdict.At)
-	case request.SecretID != 0:
-		if verdict.key = verdict.Application.KeyWithID(request.SecretID); verdict.key == nil {
+	case request.SecretStamp != 0:
+		if verdict.key = verdict.Application.KeyStamped(request.SecretStamp); verdict.key == nil {
 			return model.TokenRevoked
 		}
 		return verdict.key.Ended(verdict.At)

@@ -45,8 +45,8 @@ type Request struct {
 	// AppKeySent tells an empty app key from an absent one.
 	AppKeySent bool
 	Referrer   Referrer
-	// SecretID, if set, is the client secret that the caller's token was issued for. It must still be the application's.
-	SecretID model.ID
+	// SecretStamp, if set, is the client secret that the caller's token was issued for. It must still be the application's.
+	SecretStamp int64
 	// OAuth demands an OpenID Connect service, and that Redirect, if any, be the application's.
 	OAuth    bool
 	Redirect string

@@ -34,7 +34,7 @@ func (e *Engine) Recheck(grant Grant) (_ Revocation, revoked bool) {
 	}
 	verdict := Verdict{At: e.now(), Application: app}
 	if grant.key != nil {
-		if service.AuthMode == model.AuthOIDC && app.KeyWithID(grant.key.ID) == nil {
+		if service.AuthMode == model.AuthOIDC && app.KeyStamped(grant.key.Stamp()) == nil {
 			return Revocation{model.TokenRevoked, secretReplaced, app.ID}, true
 		}
 		if verdict.key = app.Key(grant.key.Digest); verdict.key == nil {

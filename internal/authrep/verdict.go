@@ -30,8 +30,8 @@ type Verdict struct {
 	blocking int
 }
 
-// KeyID is that of the key that was sent. It is valid only for a client that Authenticate has passed.
-func (v *Verdict) KeyID() model.ID { return v.key.ID }
+// KeyStamp is that of the key that was sent. It is valid only for a client that Authenticate has passed.
+func (v *Verdict) KeyStamp() int64 { return v.key.Stamp() }
 
 // Report is where an application stands against one limit.
 type Report struct {

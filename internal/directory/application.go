@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"encoding/binary"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -82,9 +83,13 @@ func (a *Application) Key(digest vault.Digest) *Key {
 	return nil
 }
 
-// KeyWithID finds one of the application's keys, or nil.
-func (a *Application) KeyWithID(id model.ID) *Key {
-	if i := slices.IndexFunc(a.Keys, func(key Key) bool { return key.ID == id }); i >= 0 {
+// Stamp tells this key from the application's others, past and future, and gives nothing of it away. The ID alone would come
+// again after a restore, and the digest if an old value were set again. It is positive, and exact as a JSON number.
+func (k *Key) Stamp() int64 { return int64(k.ID) + int64(binary.BigEndian.Uint64(k.Digest[:])>>16) }
+
+// KeyStamped finds one of the application's keys, or nil.
+func (a *Application) KeyStamped(stamp int64) *Key {
+	if i := slices.IndexFunc(a.Keys, func(key Key) bool { return key.Stamp() == stamp }); i >= 0 {
 		return &a.Keys[i]
 	}
 	return nil

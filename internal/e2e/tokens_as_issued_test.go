@@ -3,6 +3,7 @@ package e2e_test
 import (
 	"cmp"
 	"crypto/ecdsa"
+	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
@@ -61,6 +62,9 @@ func TestOnlyATokenThatShowsItIsOfAnotherKindIsRefused(t *testing.T) {
 		{"typ JWT among the claims", "JWT", issuer.Claims{"typ": "JWT"}, passes},
 		{"ForgeRock's", "JWT", issuer.Claims{"tokenName": "access_token", "auth_time": 1, "aud": client}, passes},
 		{"Okta's", "", issuer.Claims{"cid": client, "auth_time": 1, "aud": client}, passes},
+		{"Casdoor's", "JWT", issuer.Claims{"tokenType": "access-token", "nonce": "", "aud": client}, passes},
+		{"Casdoor's refresh token", "JWT", issuer.Claims{"tokenType": "refresh-token", "scope": "openid"}, never},
+		{"one bound as RFC 9449 has it", "at+jwt", issuer.Claims{"cnf": map[string]string{"jkt": "x"}}, never},
 		{"a session's, for an API", "JWT", issuer.Claims{"sid": "s", "auth_time": 1}, passes},
 		{"Dex's", "", issuer.Claims{"at_hash": "x", "azp": nil, "jti": nil, "aud": client}, unlessAllowed},
 		{"older Authentik's", "JWT", issuer.Claims{"auth_time": 1, "aud": client}, unlessAllowed},
@@ -122,6 +126,7 @@ func TestKeysAsProvidersPublishThem(t *testing.T) {
 		{"a key for encryption", jwk{"kty": "RSA", "kid": "k", "e": "AQAB", "n": n, "key_ops": []string{"encrypt"}}, key, http.StatusForbidden},
 		{"key_ops of the private key", jwk{"kty": "RSA", "kid": "k", "e": "AQAB", "n": n, "key_ops": []string{"sign"}, "x5c": "junk"}, key, http.StatusOK},
 		{"a short coordinate under the same kid", jwk{"kty": "EC", "kid": "k", "crv": "P-256", "x": point[2:33], "y": point[33:]}, curve, http.StatusOK},
+		{"empty key_ops", jwk{"kty": "RSA", "kid": "k", "e": "AQAB", "n": n, "key_ops": []string{}}, key, http.StatusOK},
 		{"only a certificate", jwk{"kty": "RSA", "kid": "k", "x5c": [][]byte{certificate}}, key, http.StatusOK},
 	} {
 		s.issuer.Publish(s.issuer.Key.Public(), c.published)
@@ -145,7 +150,7 @@ func TestDiscoveryAsProvidersServeIt(t *testing.T) {
 		case "/tenant/flow/keys":
 			http.Redirect(w, r, s.issuer.URL+"/keys", http.StatusFound)
 		default:
-			http.NotFound(w, r)
+			w.WriteHeader(http.StatusUnauthorized)
 		}
 	}))
 	defer front.Close()
@@ -197,4 +202,29 @@ func TestChoosingAProviderFillsInHowItsTokensAreRead(t *testing.T) {
 		expectStatus(t, c.provider, s.claiming(c.claims), http.StatusOK)
 	}
 	expectStatus(t, "Dex's token once another is chosen", s.claiming(issuer.Claims{"at_hash": "x"}), http.StatusForbidden)
+}
+
+func TestTheClientThatAskedCountsNotTheOneAddressed(t *testing.T) {
+	s := startTokenService(t)
+	for _, claim := range []string{"cid", "appid"} {
+		expectStatus(t, claim, s.claiming(issuer.Claims{"azp": nil, claim: client, "aud": "api://orders"}), http.StatusOK)
+		expectStatus(t, "a stranger's "+claim, s.claiming(issuer.Claims{"azp": nil, claim: "stranger", "aud": client}), http.StatusForbidden)
+	}
+}
+
+func TestEd25519GoesByBothItsNames(t *testing.T) {
+	s, key := startTokenService(t), issuer.NewKey(t, "ed", jose.EdDSA)
+	published := key.Public()
+	published.Algorithm = "Ed25519"
+	s.issuer.Publish(published)
+	token := s.issuer.TokenBy(key, client)
+	expectStatus(t, "as EdDSA", s.with(token), http.StatusOK)
+	resigned := func(header string, by issuer.Key) string {
+		input := base64.RawURLEncoding.EncodeToString([]byte(header)) + "." + strings.Split(token, ".")[1]
+		return input + "." + base64.RawURLEncoding.EncodeToString(ed25519.Sign(by.Private.(ed25519.PrivateKey), []byte(input)))
+	}
+	const header = `{"alg":"Ed25519","kid":"ed"}`
+	expectStatus(t, "as Ed25519", s.with(resigned(header, key)), http.StatusOK)
+	expectStatus(t, "by a stranger", s.with(resigned(header, issuer.NewKey(t, "ed", jose.EdDSA))), http.StatusForbidden)
+	expectStatus(t, "with an unknown extension", s.with(resigned(`{"alg":"Ed25519","kid":"ed","crit":["x"],"x":1}`, key)), http.StatusForbidden)
 }

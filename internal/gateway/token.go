@@ -20,7 +20,7 @@ func (x *exchange) readToken() (complete bool, reply *policy.Reply) {
 		x.Check.AppID = rejection.ClientID
 		return true, &policy.Reply{ErrorReply: x.program.integration.AuthFailed, Reason: rejection.Reason, Detail: rejection.Detail}
 	}
-	x.Token, x.Check.AppID, x.Check.SecretID = verified, verified.ClientID, verified.SecretID
+	x.Token, x.Check.AppID, x.Check.SecretStamp = verified, verified.ClientID, verified.SecretStamp
 	return true, x.refuseRivalToken(token.value)
 }
 

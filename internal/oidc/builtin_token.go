@@ -16,7 +16,7 @@ const BuiltinAlgorithm = jose.RS256
 // Grant is what a token of the built-in issuer says.
 type Grant struct {
 	Issuer, Audience, ClientID string
-	SecretID                   model.ID
+	SecretStamp                int64
 }
 
 // Sign makes an access token as RFC 9068 has it.
@@ -31,12 +31,12 @@ func (g Grant) Sign(keys model.SigningKeys, now time.Time) (string, error) {
 		jwt.Claims
 		ClientID string `json:"client_id"`
 		// APIcast looks for the client here.
-		AuthorizedParty string   `json:"azp"`
-		SecretID        model.ID `json:"secret_id"`
+		AuthorizedParty string `json:"azp"`
+		SecretStamp     int64  `json:"secret_id"`
 	}{jwt.Claims{
 		Issuer: g.Issuer, Subject: g.ClientID, Audience: jwt.Audience{g.Audience}, ID: rand.Text(),
 		IssuedAt: jwt.NewNumericDate(now), Expiry: jwt.NewNumericDate(now.Add(model.TokenLifetime)),
-	}, g.ClientID, g.ClientID, g.SecretID}).Serialize()
+	}, g.ClientID, g.ClientID, g.SecretStamp}).Serialize()
 }
 
 // VerifyBuiltin checks a token against one service's own keys. They sign nothing else, so its iss and aud need no
@@ -64,8 +64,8 @@ func (ps *Providers) VerifyBuiltin(keys model.SigningKeys, raw string) (*Token, 
 	if rejection != nil {
 		return nil, rejection
 	}
-	secretID, _ := token.Claims["secret_id"].(int64)
-	if token.ClientID, token.SecretID = token.Claims.text("client_id"), model.ID(secretID); secretID <= 0 {
+	secretStamp, _ := token.Claims["secret_id"].(int64)
+	if token.ClientID, token.SecretStamp = token.Claims.text("client_id"), secretStamp; secretStamp <= 0 {
 		return nil, reject("the token names no client secret")
 	}
 	if rejection := checkTimes(token.Claims, now); rejection != nil {

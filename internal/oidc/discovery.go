@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"net/url"
 	"strings"
@@ -67,7 +68,8 @@ func Discover(ctx context.Context, client *http.Client, settings model.OIDC) (Di
 // getMetadata asks where OpenID Connect has it, and then where plain OAuth 2.0 servers do (RFC 8414).
 func getMetadata(ctx context.Context, client *http.Client, issuer string, document any) error {
 	err := getJSON(ctx, client, issuer+"/.well-known/openid-configuration", document)
-	if status, ok := errors.AsType[statusError](err); ok && status.code == http.StatusNotFound {
+	// A server without OpenID Connect may answer with anything, such as a sign-in page.
+	if _, unreachable := errors.AsType[net.Error](err); err != nil && !unreachable {
 		origin, path := splitOrigin(issuer)
 		if getJSON(ctx, client, origin+"/.well-known/oauth-authorization-server"+path, document) == nil {
 			return nil

@@ -18,10 +18,13 @@ import (
 // minRSABits is what RFC 7518 demands.
 const minRSABits = 2048
 
+// ed25519Name is RFC 9864's name for EdDSA on that curve.
+const ed25519Name = "Ed25519"
+
 // algorithms are those with a public key. With none or HMAC, a caller could sign tokens itself.
 func algorithms() []jose.SignatureAlgorithm {
 	return []jose.SignatureAlgorithm{
-		jose.RS256, jose.RS384, jose.RS512, jose.PS256, jose.PS384, jose.PS512, jose.ES256, jose.ES384, jose.ES512, jose.EdDSA,
+		jose.RS256, jose.RS384, jose.RS512, jose.PS256, jose.PS384, jose.PS512, jose.ES256, jose.ES384, jose.ES512, jose.EdDSA, ed25519Name,
 	}
 }
 
@@ -66,7 +69,7 @@ func (k publishedKey) signs() bool {
 	switch {
 	case k.Private != "": // anyone could sign with it
 		return false
-	case k.Operations != nil && !slices.Contains(k.Operations, "verify") && !slices.Contains(k.Operations, "sign"):
+	case len(k.Operations) > 0 && !slices.Contains(k.Operations, "verify") && !slices.Contains(k.Operations, "sign"):
 		return false
 	case k.Algorithm != "" && !slices.Contains(algorithms(), jose.SignatureAlgorithm(k.Algorithm)):
 		return false
@@ -110,15 +113,14 @@ func decodeNumber(text string) []byte {
 
 // fits tells whether a key can have made a signature of this algorithm.
 func fits(key jose.JSONWebKey, algorithm string) bool {
+	if _, isEd := key.Key.(ed25519.PublicKey); isEd {
+		return algorithm == string(jose.EdDSA) || algorithm == ed25519Name
+	}
 	if key.Algorithm != "" {
 		return key.Algorithm == algorithm
 	}
-	switch key.Key.(type) {
-	case *rsa.PublicKey:
+	if _, isRSA := key.Key.(*rsa.PublicKey); isRSA {
 		return strings.HasPrefix(algorithm, "RS") || strings.HasPrefix(algorithm, "PS")
-	case *ecdsa.PublicKey:
-		return strings.HasPrefix(algorithm, "ES")
-	default:
-		return algorithm == string(jose.EdDSA)
 	}
+	return strings.HasPrefix(algorithm, "ES")
 }

@@ -2,12 +2,14 @@ package oidc
 
 import (
 	"context"
+	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/go-jose/go-jose/v4"
 
@@ -77,9 +79,15 @@ func (s *keySet) candidates(header jose.Header) []jose.JSONWebKey {
 }
 
 // verify gives the payload if one of the candidates made the token's signature.
-func (s *keySet) verify(token *jose.JSONWebSignature) (payload []byte, ok bool) {
-	for _, key := range s.candidates(token.Signatures[0].Protected) {
-		if payload, err := token.Verify(key.Key); err == nil {
+func (s *keySet) verify(raw string, token *jose.JSONWebSignature) (payload []byte, ok bool) {
+	signature := token.Signatures[0]
+	for _, key := range s.candidates(signature.Protected) {
+		if public, isEd := key.Key.(ed25519.PublicKey); isEd && signature.Protected.Algorithm == ed25519Name {
+			// go-jose knows the algorithm only as EdDSA. No extension of the header is understood here.
+			if signature.Protected.ExtraHeaders["crit"] == nil && ed25519.Verify(public, []byte(raw[:strings.LastIndexByte(raw, '.')]), signature.Signature) {
+				return token.UnsafePayloadWithoutVerification(), true
+			}
+		} else if payload, err := token.Verify(key.Key); err == nil {
 			return payload, true
 		}
 	}

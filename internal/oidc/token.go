@@ -20,8 +20,8 @@ type Token struct {
 	ClientID  string
 	Claims    Claims
 	ExpiresAt time.Time
-	// SecretID is the client secret that a token of the built-in issuer was issued for. It is 0 in any other.
-	SecretID model.ID
+	// SecretStamp is the client secret that a token of the built-in issuer was issued for. It is 0 in any other.
+	SecretStamp int64
 	// keys is the fingerprint of the set that verified it, or the kid of the built-in issuer's key.
 	keys string
 	// values counts the names and values in Claims, for the cache to weigh it by.

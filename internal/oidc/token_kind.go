@@ -9,27 +9,30 @@ import (
 // Providers sign ID, refresh and logout tokens with the key and the issuer of their access tokens. No specification says
 // how an access token must look, so a token is refused only for showing that it is something else.
 
-const idToken = "an ID token"
+const (
+	idToken    = "an ID token"
+	boundToken = "a token that is good only with a DPoP proof"
+)
 
 // declaredKind reads the marks by which a token says what it is. other names a kind that is no access token.
 func declaredKind(claims Claims, headerType string) (other string, access bool) {
 	marks := []string{strings.TrimPrefix(strings.ToLower(headerType), "application/")}
-	// These are Keycloak's, Cognito's, ForgeRock's, and that of several smaller libraries.
-	for _, name := range []string{"typ", "token_use", "tokenName", "token_type"} {
+	// These are Keycloak's, Cognito's, ForgeRock's, Casdoor's, FusionAuth's, and those of smaller libraries.
+	for _, name := range []string{"typ", "token_use", "tokenName", "tokenType", "tty", "token_type", "type"} {
 		marks = append(marks, strings.ToLower(claims.text(name)))
 	}
 	for _, mark := range marks {
 		switch mark {
-		case "at+jwt", "bearer", "access", "access_token":
+		case "at+jwt", "bearer", "at", "access", "access_token", "access-token":
 			access = true
-		case "id", "id_token", "id+jwt", "id_token+jwt":
+		case "id", "idt", "id_token", "id-token", "id+jwt", "id_token+jwt":
 			return idToken, false
-		case "refresh", "refresh_token", "offline", "rt+jwt":
+		case "refresh", "refresh_token", "refresh-token", "offline", "rt+jwt":
 			return "a refresh token", false
 		case "logout", "logout+jwt":
 			return "a logout token", false
 		case "dpop":
-			return "a token bound to a DPoP proof", false
+			return boundToken, false
 		case "serialized-id", "initialaccesstoken", "registrationaccesstoken", "verify-email", "reset-credentials", "execute-actions":
 			return "a token of the type " + quoted(mark), false
 		default:
@@ -39,8 +42,11 @@ func declaredKind(claims Claims, headerType string) (other string, access bool) 
 			}
 		}
 	}
-	if len(claims.Texts("events", "http://schemas.openid.net/event/backchannel-logout")) > 0 {
-		return "a logout token", false
+	if _, reportsEvents := claims["events"].(map[string]any); reportsEvents {
+		return "a logout or security event token", false
+	}
+	if len(claims.Texts("cnf", "jkt")) > 0 {
+		return boundToken, false
 	}
 	return "", access
 }
@@ -52,10 +58,10 @@ func idTokenSign(token *Token, headerType string) string {
 		return "it has " + name
 	}
 	// cid is Okta's, and appid Entra ID's.
-	if claims.firstOf("scope", "scp", "client_id", "cid", "appid") != "" {
+	if claims["scope"] != nil || claims.firstOf("scp", "client_id", "cid", "appid") != "" {
 		return ""
 	}
-	if claims["nonce"] != nil {
+	if claims.firstOf("nonce") != "" {
 		return "it has nonce and no scope"
 	}
 	// An ID token is always addressed to its client.
@@ -74,7 +80,7 @@ func idTokenSign(token *Token, headerType string) string {
 
 func (c Claims) firstOf(names ...string) string {
 	for _, name := range names {
-		if c[name] != nil {
+		if c[name] != nil && c[name] != "" {
 			return name
 		}
 	}

@@ -51,7 +51,7 @@ func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, *Rejection) 
 	if rejection != nil {
 		return nil, rejection
 	}
-	payload, set, rejection := v.checkSignature(ctx, signed)
+	payload, set, rejection := v.checkSignature(ctx, raw, signed)
 	if rejection != nil {
 		return nil, rejection
 	}
@@ -69,14 +69,14 @@ func (v *Verifier) Verify(ctx context.Context, raw string) (*Token, *Rejection) 
 	return token, nil
 }
 
-func (v *Verifier) checkSignature(ctx context.Context, signed *jose.JSONWebSignature) ([]byte, *keySet, *Rejection) {
+func (v *Verifier) checkSignature(ctx context.Context, raw string, signed *jose.JSONWebSignature) ([]byte, *keySet, *Rejection) {
 	var payload []byte
 	var tried *keySet
 	var good bool
 	// A wrong signature also asks for the keys again: some providers change a key and keep its kid.
 	verifies := func(set *keySet) bool {
 		if set != nil && (tried == nil || set.fingerprint != tried.fingerprint) {
-			payload, good = set.verify(signed)
+			payload, good = set.verify(raw, signed)
 			tried = set
 		}
 		return good
@@ -106,7 +106,7 @@ func (v *Verifier) checkClaims(token *Token, headerType string, set *keySet) *Re
 	case v.settings.Audience != "" && !slices.Contains(audience, v.settings.Audience):
 		return reject("the token's aud does not include %s: it is %s", quoted(v.settings.Audience), quoted(strings.Join(audience, ", ")))
 	case token.ClientID == "":
-		return reject("the token names no client in %s", cmp.Or(v.settings.ClientIDClaim, "azp, client_id or aud"))
+		return reject("the token names no client in %s", cmp.Or(v.settings.ClientIDClaim, "azp, client_id, cid, appid or aud"))
 	}
 	return nil
 }
@@ -122,7 +122,7 @@ func (v *Verifier) checkIssuer(issuer string, set *keySet) *Rejection {
 	return reject("the token's iss is %s, but this service expects %s: if both name one provider, enter the first as the public issuer", quoted(issuer), expected)
 }
 
-// clientID is the configured claim; else azp, then client_id, then an aud that names one party.
+// clientID is the configured claim; else the first of the usual ones, and last an aud that names one party.
 func (v *Verifier) clientID(claims Claims) string {
 	if !v.clientIDClaim.Plain() {
 		rendered, _ := v.clientIDClaim.Render(claims) // empty on failure, which refuses the token
@@ -131,7 +131,7 @@ func (v *Verifier) clientID(claims Claims) string {
 	if name := v.settings.ClientIDClaim; name != "" {
 		return append(claims.Texts(name), "")[0]
 	}
-	for _, name := range []string{"azp", "client_id", "aud"} {
+	for _, name := range []string{"azp", "client_id", "cid", "appid", "aud"} {
 		if claims[name] == nil || claims[name] == "" {
 			continue
 		}

@@ -125,6 +125,11 @@ func (s *Services) UpdateIn(tx *change.Tx, id model.ID, edit func(*model.Service
 	if err := tx.Save(&service); err != nil {
 		return service, err
 	}
+	if service.AuthMode != before.AuthMode {
+		if err := alignBuiltinIssuer(tx, id); err != nil {
+			return service, err
+		}
+	}
 	if before.KeepsKeys() && !service.KeepsKeys() {
 		if err := s.applications.DiscardKeyValues(tx, service); err != nil {
 			return service, err

@@ -100,11 +100,12 @@ func (s *SigningKeys) RotateAged(ctx context.Context) error {
 func alignBuiltinIssuer(tx *change.Tx, serviceID model.ID) error {
 	rollout, rolloutErr := FindRollout(tx.View, serviceID)
 	keys, err := listSigningKeys(tx.View, serviceID)
-	if err := cmp.Or(rolloutErr, err); err != nil {
+	service, serviceErr := Find(tx.View, serviceID)
+	if err := cmp.Or(rolloutErr, err, serviceErr); err != nil {
 		return err
 	}
 	issuers := rollout.Issuers()
-	used := slices.ContainsFunc(issuers, model.OIDC.Builtin)
+	used := service.AuthMode == model.AuthOIDC && slices.ContainsFunc(issuers, model.OIDC.Builtin)
 	switch {
 	case !used && len(keys) == 0:
 		return nil

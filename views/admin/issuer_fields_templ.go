@@ -241,7 +241,7 @@ func issuerFields(saved model.OIDC, form ui.FormState) templ.Component {
 				ctx = templ.InitializeContext(ctx)
 				templ_7745c5c3_Err = ui.TextField(ui.Field{
 					Name: "jwt_claim_with_client_id", Label: "Client ID claim", Value: saved.ClientIDClaim, Mono: true, Optional: true,
-					Hint: "If empty: azp, then client_id, then aud.",
+					Hint: "If empty: azp, client_id, cid, appid, then aud.",
 				}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

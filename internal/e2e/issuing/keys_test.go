@@ -124,3 +124,12 @@ func TestAnAdminSetsItUpAndRotatesItsKeyInThePortal(t *testing.T) {
 	b.Click("Audit log")
 	b.See("Rotated the signing key", "Replaced the signing key")
 }
+
+func TestAServiceHasKeysOnlyInOpenIDConnectMode(t *testing.T) {
+	s := start(t)
+	harness.Succeeds(t, s.g.Core().Applications.Delete(t.Context(), s.app.ID))
+	for keys, mode := range []string{"2", "oidc"} {
+		harness.Equal(t, "changing the mode", s.api("PUT", ".json", "backend_version="+mode).Status, http.StatusOK)
+		harness.Equal(t, "keys in mode "+mode, strings.Count(s.api("GET", "/signing_keys.xml", "").Body, "<kid>"), keys)
+	}
+}

@@ -111,7 +111,7 @@ func (p *introspection) Access(call *Call) *Reply {
 	if token == nil {
 		return p.refuse(model.TokenInvalid, "the call has no verified token", nil)
 	}
-	if token.SecretID != 0 {
+	if token.SecretStamp != 0 {
 		return nil // the built-in issuer's, which the engine checks on every call
 	}
 	key, now := sha256.Sum256([]byte(token.Raw)), p.setting.Now()

@@ -84,7 +84,7 @@ type Client struct {
 	ApplicationID model.ID
 	service       *directory.Service
 	clientID      string
-	secretID      model.ID
+	secretStamp   int64
 }
 
 // Refusal says why a client gets no token. It holds no secret.
@@ -110,7 +110,7 @@ func (i *Issuers) Authenticate(service *directory.Service, from netip.Addr, read
 	case refusal.Wait > 0:
 		refusal.Reason, refusal.Detail = model.TooManyAttempts, "no token is issued for a while, after too many wrong secrets"
 	case verdict.Reason == "":
-		return Client{applicationID, service, sent.ClientID, verdict.KeyID()}, nil
+		return Client{applicationID, service, sent.ClientID, verdict.KeyStamp()}, nil
 	case verdict.Reason == model.ApplicationUnknown:
 		// People swap the ID and the secret.
 		refusal.Detail = "no application has the client ID " + model.MaskKey(sent.ClientID)
@@ -139,5 +139,5 @@ func (i *Issuers) Token(ctx context.Context, client Client) (string, error) {
 		return "", err
 	}
 	issuer := client.service.Issuer
-	return oidc.Grant{Issuer: url, Audience: issuer.Audience, ClientID: client.clientID, SecretID: client.secretID}.Sign(issuer.Keys, i.options.Now())
+	return oidc.Grant{Issuer: url, Audience: issuer.Audience, ClientID: client.clientID, SecretStamp: client.secretStamp}.Sign(issuer.Keys, i.options.Now())
 }
