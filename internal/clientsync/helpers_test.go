@@ -7,14 +7,13 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
 )
 
-// world is a Gatehouse with one OpenID Connect service, and the realm that it syncs to.
+// world is a Gatehouse with one OpenID Connect service, and a fake realm that it syncs to.
 type world struct {
 	*harness.Gatehouse
 	t       *testing.T
@@ -26,7 +25,7 @@ func start(t *testing.T, prefix string) *world {
 	t.Helper()
 	t.Parallel()
 	w := &world{t: t, Gatehouse: harness.Start(t)}
-	w.realm = keycloak.Start(t, prefix, w.Clock.Now)
+	w.realm = keycloak.Start(t, prefix)
 	w.service = w.serviceAt(w.realm.Settings())
 	return w
 }
@@ -46,12 +45,6 @@ func (w *world) draft(service *harness.Service, settings model.OIDC) {
 	}))(w.t)
 }
 
-func (w *world) promote() {
-	w.t.Helper()
-	w.service.Configure(func(*model.Integration) {})
-	w.settle()
-}
-
 // app creates an application and waits for its first attempt.
 func (w *world) app(service *harness.Service, clientID string) harness.Application {
 	w.t.Helper()
@@ -62,19 +55,9 @@ func (w *world) app(service *harness.Service, clientID string) harness.Applicati
 	return app
 }
 
-// settle waits until every job has had its turn.
 func (w *world) settle() {
 	w.t.Helper()
-	harness.Eventually(w.t, "no job is due", func() bool {
-		// The backlog is asked second: it also counts jobs that are running.
-		for _, turn := range harness.Must(w.Core().Outbox.Schedule(w.t.Context()))(w.t) {
-			if !turn.JobsAt.IsZero() && (!turn.JobsAt.After(w.Clock.Now()) || turn.JobsAt.Sub(w.Clock.Now()).Round(time.Second) == outbox.Lease) {
-				return false
-			}
-		}
-		pending, _, err := w.Core().Syncs.Backlog(w.t.Context())
-		return err == nil && pending == 0
-	})
+	w.AwaitSync()
 }
 
 // ok takes the results of a change, and waits for what follows from it.
@@ -100,11 +83,7 @@ func (w *world) edit(app harness.Application, edit func(*model.ApplicationSettin
 
 func (w *world) state(app harness.Application, status model.SyncStatus, reason string) model.SyncState {
 	w.t.Helper()
-	states := harness.Must(w.Core().Syncs.States(w.t.Context(), app.ID))(w.t)
-	if len(states) != 1 || states[0].Status != status || !strings.Contains(states[0].Reason, reason) {
-		w.t.Fatalf("%s: got %+v, want %s with %q", app.AppID, states, status, reason)
-	}
-	return states[0]
+	return w.SyncState(app, status, reason)
 }
 
 func (w *world) failures() []model.FailedSync {

@@ -16,7 +16,7 @@ import (
 
 const (
 	keycloakPage = 100
-	roleAdvice   = "Give the service account of %s the role manage-clients of realm-management."
+	roleAdvice   = "Give the service account of %s the role manage-clients of realm-management. If Full scope allowed is off, add the role to its scope too."
 )
 
 // keycloak speaks Keycloak's admin REST API.
@@ -76,7 +76,8 @@ func (k keycloak) write(ctx context.Context, doing, method, suffix string, body 
 	case a.status == http.StatusForbidden:
 		return outage("%v. "+roleAdvice, a.err(doing, secrets...), k.settings.ClientID)
 	}
-	return a.err(doing, secrets...)
+	client, _ := body.(keycloakClient) // a removal has none
+	return client.explain(a.status, a.err(doing, secrets...))
 }
 
 func (k keycloak) delete(ctx context.Context, client *keycloakClient) error {

@@ -3,7 +3,9 @@ package clientsync
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
+	"net/http"
 	"net/url"
 	"reflect"
 	"slices"
@@ -25,8 +27,10 @@ const (
 	targetsAttribute = "gatehouse.targets"
 
 	threescaleAttribute = "3scale"
-	// longestText is the width of Keycloak's columns for a name and a description.
+	// longestText is the width of Keycloak's columns for names, descriptions and redirect URIs.
 	longestText = 255
+	// serviceAccountPrefix and a client's ID, in lower case, are the name of the user as whom that client acts.
+	serviceAccountPrefix = "service-account-"
 )
 
 // keycloakFields are the parts of a client that Gatehouse reads or sets.
@@ -44,6 +48,7 @@ type keycloakFields struct {
 	ImplicitFlowEnabled       bool                       `json:"implicitFlowEnabled"`
 	ServiceAccountsEnabled    bool                       `json:"serviceAccountsEnabled"`
 	DirectAccessGrantsEnabled bool                       `json:"directAccessGrantsEnabled"`
+	AuthorizationServices     bool                       `json:"authorizationServicesEnabled,omitempty"`
 	RedirectURIs              []string                   `json:"redirectUris,omitzero"`
 	WebOrigins                []string                   `json:"webOrigins,omitzero"`
 	Attributes                map[string]json.RawMessage `json:"attributes"`
@@ -122,8 +127,8 @@ func (c keycloakClient) matches(target outbox.Target, want model.Client) bool {
 // withAccess gives the client with only its secret and its switch set.
 func (c keycloakClient) withAccess(want model.Client) keycloakClient {
 	c.Enabled = want.Enabled
-	// Keycloak keeps no secret for a client that someone has made public or bearer-only.
-	if !c.PublicClient && !c.BearerOnly {
+	// Keycloak keeps no secret for a client that someone has made public, and in some versions none for a bearer-only one.
+	if !c.PublicClient && (!c.BearerOnly || c.Secret != "") {
 		c.Secret = want.Secret
 	}
 	return c
@@ -134,12 +139,15 @@ func (c keycloakClient) with(target outbox.Target, want model.Client) keycloakCl
 	c = c.withAccess(want)
 	c.Name, c.Description = fitted(want.Name), fitted(want.Description)
 	c.StandardFlowEnabled, c.ImplicitFlowEnabled = want.StandardFlowEnabled, want.ImplicitFlowEnabled
-	c.ServiceAccountsEnabled, c.DirectAccessGrantsEnabled = want.ServiceAccountsEnabled, want.DirectAccessGrantsEnabled
+	// Authorization services need the service account. Some versions switch it back on after every update.
+	c.ServiceAccountsEnabled = want.ServiceAccountsEnabled || c.ServiceAccountsEnabled && c.AuthorizationServices
+	c.DirectAccessGrantsEnabled = want.DirectAccessGrantsEnabled
 
 	before := c.attribute(redirectAttribute)
+	old, added := webOrigin(before), !slices.Contains(c.RedirectURIs, want.RedirectURL)
 	c.RedirectURIs = swapped(c.RedirectURIs, before, want.RedirectURL)
-	// Keycloak derives web origins when it creates a client, and does not keep them in step.
-	if old := webOrigin(before); before != want.RedirectURL && slices.Contains(c.WebOrigins, old) {
+	// Keycloak derives web origins only when it creates a client. One that someone has removed since is not brought back.
+	if before != want.RedirectURL && (slices.Contains(c.WebOrigins, old) || old == "" && added) {
 		if slices.ContainsFunc(c.RedirectURIs, func(uri string) bool { return webOrigin(uri) == old }) {
 			old = ""
 		}
@@ -158,6 +166,21 @@ func (c keycloakClient) with(target outbox.Target, want model.Client) keycloakCl
 	set(targetsAttribute, strings.Join(swapped(strings.Fields(c.attribute(targetsAttribute)), "", target.ID.String()), " "))
 	c.Attributes = attributes
 	return c
+}
+
+// explain adds the cause to those of Keycloak's refusals that name none, or a wrong one.
+func (c keycloakClient) explain(status int, err error) error {
+	tooLong := func(text string) bool { return fitted(text) != text }
+	serviceAccount := serviceAccountPrefix + strings.ToLower(c.ClientID)
+	switch {
+	case status == http.StatusInternalServerError && slices.ContainsFunc(c.RedirectURIs, tooLong):
+		return refused("%v. Keycloak takes a redirect URL of at most %d characters", err, longestText)
+	case status == http.StatusInternalServerError && c.ServiceAccountsEnabled && tooLong(serviceAccount):
+		return refused("%v. With client credentials, Keycloak takes a client ID of at most %d characters", err, longestText-len(serviceAccountPrefix))
+	case status == http.StatusConflict && c.ServiceAccountsEnabled:
+		return failure{outcomeOf(err), fmt.Sprintf("%v. Its user %s may be that of a client whose ID differs only in case", err, serviceAccount)}
+	}
+	return err
 }
 
 // swapped gives the list without old and with present, either of which may be empty. A list that needs neither is returned as it is.

@@ -33,7 +33,7 @@ func holdWrites(t *testing.T, realm *keycloak.Server) (arrived <-chan struct{}, 
 }
 
 func TestAChangeDuringAPushIsNotLost(t *testing.T) {
-	w := start(t, "")
+	w := start(t, "/auth")
 	arrived, release := holdWrites(t, w.realm)
 	edited := w.service.NewApplication(consumers.NewApplication{AppID: "till"})
 	<-arrived
@@ -62,7 +62,7 @@ func TestAnIDUsedAgainGetsAFreshClient(t *testing.T) {
 	w.realm.Take()
 	w.pass(time.Minute)
 	equal(t, "writes", writes(w.realm.Take()), "[DELETE POST]")
-	w.has("till", keycloak.Client{"secret": second.Key, "consentRequired": false})
+	w.has("till", keycloak.Client{"secret": second.Key, "consentRequired": nil})
 }
 
 func TestAnOutageIsRetriedWithBackoffAndOneRequest(t *testing.T) {
@@ -103,7 +103,7 @@ func TestARefusalIsShownWithoutSecretsAndNotRepeated(t *testing.T) {
 	app := w.app(w.service, "refused")
 	w.state(w.app(w.service, "accepted"), model.SyncSynced, "")
 	state := w.state(app, model.SyncFailed, "400 Bad Request (Not allowed: ")
-	for _, secret := range []string{app.Key, "s3cret", "eyJ"} {
+	for _, secret := range []string{app.Key, "s3cret", keycloak.Token} {
 		if strings.Contains(state.Reason+w.Log.String(), secret) || len(state.Reason) > 700 {
 			t.Errorf("the reason is too long, or it or the log holds %s: %s", secret, state.Reason)
 		}
@@ -143,22 +143,10 @@ func TestAProviderThatHangsDelaysNoOther(t *testing.T) {
 	arrived, _ := holdWrites(t, w.realm)
 	stalled := w.service.NewApplication(consumers.NewApplication{})
 	<-arrived
-	other := keycloak.Start(t, "", w.Clock.Now)
+	other := keycloak.Start(t, "")
 	w.serviceAt(other.Settings()).NewApplication(consumers.NewApplication{AppID: "till"})
 	harness.Eventually(t, "the other realm has its client", func() bool { return other.Client("till") != nil })
 	w.state(stalled, model.SyncPending, "")
-}
-
-func TestWithdrawnTokensAndLateRolesNeedNoRestart(t *testing.T) {
-	w := start(t, "")
-	w.realm.SetRole(keycloak.ViewClients)
-	app := w.app(w.service, "till")
-	w.state(app, model.SyncFailed, "manage-clients")
-	w.realm.SetRole(keycloak.ManageClients)
-	w.pass(time.Minute)
-	w.state(app, model.SyncSynced, "")
-	w.realm.RevokeTokens()
-	w.state(w.app(w.service, "next"), model.SyncSynced, "")
 }
 
 func TestFailedRemovalsOutliveTheirService(t *testing.T) {

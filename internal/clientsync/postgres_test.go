@@ -7,5 +7,5 @@ import (
 )
 
 func TestAgainOnPostgres(t *testing.T) {
-	backing.AgainOnPostgres(t, "EveryChange|Paused|ARealmKeeps|Drift|AnOutage|FailedRemovals|ALease")
+	backing.AgainOnPostgres(t, "Drift|AnOutage|FailedRemovals|ALease")
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/pem"
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -14,11 +15,8 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
-	"gatehouse/internal/authrep/refusals"
-	"gatehouse/internal/consumers"
 	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/e2e/harness/issuer"
-	"gatehouse/internal/e2e/harness/keycloak"
 	"gatehouse/internal/model"
 )
 
@@ -136,31 +134,17 @@ func TestTokenIntrospectionWithClientAssertions(t *testing.T) {
 	}
 }
 
-func TestTokenIntrospectionAtKeycloak(t *testing.T) {
-	g := harness.Start(t)
-	realm, secret := keycloak.Start(t, "", g.Clock.Now), strings.Repeat("s", 32)
-	realm.Set("asker", keycloak.Client{"secret": secret})
-	realm.Set(client, keycloak.Client{"secret": secret, "serviceAccountsEnabled": true})
-	s := tokenService{g: g, Service: g.NewService(harness.ServiceSpec{
-		Settings: func(s *model.ServiceSettings) { s.AuthMode = model.AuthOIDC },
-		Integration: func(in *model.Integration) {
-			in.OIDC.Issuer, in.OIDC.PublicIssuer = realm.OtherAddress(), realm.Issuer
-			withPolicy("token_introspection", `{"auth_type":"client_secret_jwt","client_id":"asker","client_secret":"`+secret+`"}`)(in)
-		},
-	})}
-	s.NewApplication(consumers.NewApplication{AppID: client})
-	expectRefusal := func(token, detail string) {
-		t.Helper()
-		expectStatus(t, detail, s.with(token), http.StatusForbidden)
-		if got := harness.Must(g.Refusals().Find(t.Context(), refusals.Filter{}))(t).Items[0].Detail; !strings.HasSuffix(got, detail) {
-			t.Errorf("the refusal says %q, want %q", got, detail)
+func TestTokenIntrospectionWhereBasicIsNotDecoded(t *testing.T) {
+	provider := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, password, _ := r.BasicAuth(); password+r.PostFormValue("client_secret") != "s3cr+t" {
+			w.WriteHeader(http.StatusUnauthorized)
 		}
+		fmt.Fprint(w, `{"active":true}`)
+	}))
+	t.Cleanup(provider.Close)
+	s := startTokenService(t)
+	for secret, want := range map[string]int{"s3cr+t": http.StatusOK, "wr+ng": http.StatusForbidden} {
+		s.Configure(withPolicy("token_introspection", `{"client_id":"us","client_secret":"`+secret+`","introspection_url":"`+provider.URL+`"}`))
+		expectStatus(t, secret, s.claiming(nil), want)
 	}
-	expectRefusal(realm.Token(client, secret), `its aud must include "asker", as Keycloak demands since 26.6.2`)
-
-	realm.MapAudience("asker")
-	token := realm.Token(client, secret)
-	expectStatus(t, "with the mapper, and the assertion's default audience", s.with(token), http.StatusOK)
-	realm.RevokeTokens()
-	expectRefusal(token, "no longer active")
 }

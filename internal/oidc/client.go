@@ -47,6 +47,15 @@ func checkRedirect(next *http.Request, earlier []*http.Request) error {
 	return nil
 }
 
+type statusError struct {
+	address string
+	code    int
+}
+
+func (e statusError) Error() string {
+	return fmt.Sprintf("%s answered %d %s", e.address, e.code, http.StatusText(e.code))
+}
+
 func getJSON(ctx context.Context, client *http.Client, address string, document any) error {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
@@ -71,7 +80,7 @@ func doJSON(client *http.Client, request *http.Request, document any) error {
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s answered %d %s", address, response.StatusCode, http.StatusText(response.StatusCode))
+		return statusError{address, response.StatusCode}
 	}
 	body, err := readDocument(response.Body)
 	if err != nil {

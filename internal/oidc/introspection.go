@@ -41,15 +41,28 @@ func (v *Verifier) Active(ctx context.Context, how Introspection, token *Token) 
 		form.Set("client_id", how.ClientID)
 		form.Set("client_assertion", assertion)
 		form.Set("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
+		return v.introspect(ctx, how.URL, form, "", "")
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, how.URL, strings.NewReader(form.Encode()))
+	// RFC 6749 section 2.3.1 has both parts form-encoded first. Old versions of Keycloak do not decode them, but do read the form.
+	id, secret := url.QueryEscape(how.ClientID), url.QueryEscape(how.ClientSecret)
+	active, err := v.introspect(ctx, how.URL, form, id, secret)
+	if refusal, _ := errors.AsType[statusError](err); refusal.code != http.StatusUnauthorized || id == how.ClientID && secret == how.ClientSecret {
+		return active, err
+	}
+	form.Set("client_id", how.ClientID)
+	form.Set("client_secret", how.ClientSecret)
+	return v.introspect(ctx, how.URL, form, "", "")
+}
+
+// introspect sends HTTP Basic too, unless the form names the client.
+func (v *Verifier) introspect(ctx context.Context, endpoint string, form url.Values, user, password string) (bool, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, endpoint, strings.NewReader(form.Encode()))
 	if err != nil {
 		return false, errors.New("the introspection endpoint is not a URL")
 	}
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	if how.Assertion == nil {
-		// RFC 6749 section 2.3.1 has both parts form-encoded first.
-		request.SetBasicAuth(url.QueryEscape(how.ClientID), url.QueryEscape(how.ClientSecret))
+	if !form.Has("client_id") {
+		request.SetBasicAuth(user, password)
 	}
 	var answer struct {
 		Active bool `json:"active"`

@@ -258,7 +258,7 @@ func TestConsumersThatDoNotFitAreReportedAndNeverMoreOpen(t *testing.T) {
 
 func TestTheIdentityProviderIsLeftAloneUntilSyncIsSwitchedOn(t *testing.T) {
 	m, source := begin(t)
-	ctx, realm := t.Context(), keycloak.Start(t, "", m.Clock.Now)
+	ctx, realm := t.Context(), keycloak.Start(t, "")
 	realm.Set("till-app", keycloak.Client{"secret": "secret-of-client", "attributes": map[string]any{"3scale": "true"}})
 	p, own := source.product(10, "till", "oidc", m.upstream.URL), realm.Settings()
 	p.proxy["oidc_issuer_endpoint"], p.proxy["oidc_issuer_type"] = strings.Replace(own.Issuer, "://", "://"+url.UserPassword(own.ClientID, own.ClientSecret).String()+"@", 1), "keycloak"

@@ -15,7 +15,7 @@
     [field.ariaLabel ?? "", ...[...(field.labels ?? [])].map((label) => (label.querySelector(".field-label") ?? label).textContent)]
       .map((text) => words(text.replace("(optional)", "")));
   const field = (label) => find("input, textarea, select", label, labelsOf);
-  const control = (name) => find("a, button", name, (e) => [words(e.textContent)]);
+  const control = (name) => find("a, button, input[type=submit]", name, (e) => [words(e.textContent || e.value || "")]);
 
   return {
     field,

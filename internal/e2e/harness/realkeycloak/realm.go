@@ -37,6 +37,8 @@ type Realm struct {
 func (s *Server) NewRealm(t testing.TB) *Realm {
 	t.Helper()
 	s.need(t)
+	s.creating.Lock()
+	defer s.creating.Unlock()
 	name := "realm-" + strings.ToLower(rand.Text()[:8])
 	(&Realm{t: t, server: s}).Admin(http.MethodPost, "", Object{"realm": name, "enabled": true}, nil)
 	return &Realm{Name: name, Issuer: s.Root + "/realms/" + name, t: t, server: s}
@@ -74,7 +76,13 @@ func (r *Realm) Client(clientID string) Object {
 	if r.Admin(http.MethodGet, "/clients?clientId="+url.QueryEscape(clientID), nil, &found); len(found) == 0 {
 		return nil
 	}
-	return found[0]
+	client := found[0]
+	if !r.server.ListsSecrets() {
+		var secret Object
+		r.Admin(http.MethodGet, "/clients/"+client["id"].(string)+"/client-secret", nil, &secret)
+		client["secret"] = secret["value"]
+	}
+	return client
 }
 
 // ClientPath is the client's path for Admin.

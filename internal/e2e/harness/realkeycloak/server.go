@@ -2,7 +2,6 @@
 package realkeycloak
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	_ "embed"
@@ -52,9 +51,14 @@ type Server struct {
 	once  sync.Once
 	err   error
 	admin *http.Client
+	// creating lets one realm be made at a time, since each adds to the admin's roles.
+	creating sync.Mutex
 	// lifeline is the supervisor's input. The garbage collector would close it if nothing held it.
 	lifeline *os.File
 }
+
+// ListsSecrets tells whether a client's representation has its secret. That of Keycloak 18 has none.
+func (s *Server) ListsSecrets() bool { return s.Major > 18 }
 
 func (s *Server) need(t testing.TB) {
 	t.Helper()
@@ -127,7 +131,7 @@ func environment(home, password string) []string {
 		"KEYCLOAK_ADMIN=" + AdminName, "KEYCLOAK_ADMIN_PASSWORD=" + password,
 		"DBUS_SYSTEM_BUS_ADDRESS=unix:path=" + filepath.Join(home, "no-bus"),
 		// The optimising compiler costs more than it saves in a run this short.
-		"JAVA_OPTS=" + cmp.Or(os.Getenv("JAVA_OPTS"), "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m -Xmx1g -Dfile.encoding=UTF-8"),
+		"JAVA_OPTS=-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m -Xmx1g -Dfile.encoding=UTF-8",
 	}
 }
 
