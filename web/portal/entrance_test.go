@@ -193,7 +193,7 @@ func TestANewcomerToTheDemoHasAKeyOnTheFifthScreen(t *testing.T) {
 		Press("Sign in", "password", firstPassword).
 		Follow("Choose Free for Echo API").
 		Press("Create application", "name", "First").Sees("curl")
-	app := harness.Must(g.Core().Applications.Find(t.Context(), 2))(t)
+	app := harness.Must(g.Core().Applications.Find(t.Context(), 4))(t) // after the demo's three
 	rollout := harness.Must(g.Core().Integrations.Rollout(t.Context(), app.ServiceID))(t)
 	host := model.HostnameOf(rollout.Production.Config.ProductionURL)
 	if reply := g.CallGateway(harness.Request{Host: host, Target: "/hello?user_key=" + g.WithKey(app).Key}); reply.Status != http.StatusOK {
