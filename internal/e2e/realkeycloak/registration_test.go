@@ -1,7 +1,14 @@
 package realkeycloak_test
 
 import (
+	"errors"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"slices"
+	"strings"
+	"sync/atomic"
 	"testing"
 
 	"golang.org/x/oauth2/clientcredentials"
@@ -130,5 +137,40 @@ func TestDynamicRegistrationWithGatehousesOwnClient(t *testing.T) {
 	settings.IssuerType, settings.ClientID, settings.ClientSecret = model.IssuerDCR, "", ""
 	if err := clientsync.CheckRights(t.Context(), settings); err == nil {
 		t.Error("the connection test passes without credentials, though the realm trusts no host")
+	}
+}
+
+func TestDynamicRegistrationLosesAnAnswer(t *testing.T) {
+	for _, method := range []string{http.MethodPost, http.MethodPut} {
+		realm := keycloak.NewRealm(t)
+		// Keycloak goes by the name that it is called by, so it names the relay in its answers.
+		direct := harness.Must(url.Parse(realm.Issuer))(t)
+		var lost atomic.Bool
+		relay := httptest.NewServer(&httputil.ReverseProxy{
+			Rewrite: func(p *httputil.ProxyRequest) { p.Out.URL.Scheme, p.Out.URL.Host = direct.Scheme, direct.Host },
+			ModifyResponse: func(answer *http.Response) error {
+				if asked := answer.Request; asked.Method == method && strings.Contains(asked.URL.Path, "/clients-registrations/") && answer.StatusCode/100 == 2 && !lost.Swap(true) {
+					return errors.New("lost")
+				}
+				return nil
+			},
+			ErrorHandler: func(http.ResponseWriter, *http.Request, error) { panic(http.ErrAbortHandler) },
+		})
+		t.Cleanup(relay.Close)
+		settings := realm.AddSyncClient("create-client")
+		settings.Issuer = relay.URL + direct.Path
+		r := startRegistering(t, realm, settings, model.Flows{DirectAccessGrantsEnabled: true})
+		app := r.service.NewApplication(consumers.NewApplication{ApplicationSettings: model.ApplicationSettings{Name: "Till"}})
+		harness.Eventually(t, "the attempt fails", func() bool { return harness.Must(r.Core().Syncs.CountFailed(t.Context()))(t) == 1 })
+		app = r.after(app.Application, r.Core().Syncs.Retry(t.Context(), app.ID))
+
+		var all []realkeycloak.Object
+		realm.Admin(http.MethodGet, "/clients", nil, &all)
+		usable := slices.DeleteFunc(all, func(client realkeycloak.Object) bool {
+			return client["name"] != "Till" || client["directAccessGrantsEnabled"] != true
+		})
+		if len(usable) != 1 || usable[0]["clientId"] != app.AppID {
+			t.Errorf("after a lost answer to a %s, the application has %q and the usable clients are %v", method, app.AppID, usable)
+		}
 	}
 }

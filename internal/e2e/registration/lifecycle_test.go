@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -98,6 +99,53 @@ func TestARefusedClientWaitsWithTheProvidersReason(t *testing.T) {
 	passwords(false)
 	w.works(w.now(app))
 	equal(t, "clients", len(w.provider.Clients()), 1)
+}
+
+func TestAProviderThatTakesNoClosedClient(t *testing.T) {
+	w := start(t)
+	var refusals atomic.Int32
+	w.provider.OnAnswer(func(a *oidcprovider.Answer) bool {
+		if a.Method == http.MethodPost && len(a.Body["grant_types"].([]any)) == 0 {
+			refusals.Add(1)
+			a.Status, a.Body = http.StatusBadRequest, map[string]any{"error": "invalid_client_metadata"}
+		}
+		return true
+	})
+	first, second := w.app(), w.app()
+	w.works(second)
+	w.usable(first, second)
+	equal(t, "closed clients asked for", refusals.Load(), 1)
+}
+
+func TestASuspendedClientThatKeepsItsGrantsIsLocked(t *testing.T) {
+	w := start(t)
+	app := w.app()
+	// RFC 7592 lets a provider ignore an empty value.
+	w.provider.OnNext(http.MethodPut, func(a *oidcprovider.Answer) bool {
+		a.Body["grant_types"] = []string{"client_credentials"}
+		return true
+	})
+	w.move(app, model.Suspend)
+	w.state(app, model.SyncSynced, "")
+	w.usable(app)
+	equal(t, "a token for the secret", w.token(app), "")
+	w.move(app, model.Resume)
+	w.works(app)
+}
+
+func TestManyApplicationsAtOnceGetOneClientEach(t *testing.T) {
+	w := start(t)
+	w.pause(true)
+	apps := make([]harness.Application, 60)
+	for i := range apps {
+		apps[i] = w.create()
+	}
+	w.pause(false)
+	for i, app := range apps {
+		apps[i] = w.now(app)
+	}
+	w.usable(apps...)
+	equal(t, "clients", len(w.provider.Clients()), len(apps))
 }
 
 func TestDriftIsRepaired(t *testing.T) {
