@@ -9,11 +9,12 @@ import (
 type Grant struct {
 	application *directory.Application
 	// key is nil for an outside provider's token, and for an app ID alone.
-	key *directory.Key
+	key          *directory.Key
+	accountSpell uint32
 }
 
 // Grant is valid only if the call may pass.
-func (v *Verdict) Grant() Grant { return Grant{v.Application, v.key} }
+func (v *Verdict) Grant() Grant { return Grant{v.Application, v.key, v.Application.AccountSpell()} }
 
 // ApplicationID says whose the grant is.
 func (g Grant) ApplicationID() model.ID { return g.application.ID }
@@ -47,8 +48,13 @@ func (e *Engine) Recheck(grant Grant) (_ Revocation, revoked bool) {
 	if verdict.Reason == "" {
 		verdict.Reason = checkState(app)
 	}
-	if verdict.Reason == "" {
-		return Revocation{}, false
+	switch {
+	case verdict.Reason != "":
+		return Revocation{verdict.Reason, verdict.Explain(&Request{Service: service}), app.ID}, true
+	case app.Spell() != grant.application.Spell():
+		return Revocation{model.ApplicationNotActive, "the application was suspended while the call was open", app.ID}, true
+	case app.AccountSpell() != grant.accountSpell:
+		return Revocation{model.AccountNotActive, "the account was suspended or rejected while the call was open", app.ID}, true
 	}
-	return Revocation{verdict.Reason, verdict.Explain(&Request{Service: service}), app.ID}, true
+	return Revocation{}, false
 }

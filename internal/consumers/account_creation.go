@@ -47,7 +47,8 @@ func createSignUpApplications(tx *change.Tx, accountID model.ID, input NewAccoun
 	create := func(planID model.ID) error {
 		const name = "API signup"
 		settings := model.ApplicationSettings{Name: name, Description: name}
-		_, err := createApplication(tx, NewApplication{AccountID: accountID, PlanID: planID, ApplicationSettings: settings})
+		// A new account has no deleted applications whose use could be asked for.
+		_, err := createApplication(tx, nil, NewApplication{AccountID: accountID, PlanID: planID, ApplicationSettings: settings})
 		return err
 	}
 	for _, planID := range input.PlanIDs {

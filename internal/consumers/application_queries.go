@@ -46,7 +46,10 @@ func (a *Applications) Any(ctx context.Context, filter ApplicationFilter) (bool,
 
 // First gives the oldest application that the filter selects.
 func (a *Applications) First(ctx context.Context, filter ApplicationFilter) (model.Application, error) {
-	view := a.store.Read(ctx)
+	return firstApplication(a.store.Read(ctx), filter)
+}
+
+func firstApplication(view change.View, filter ApplicationFilter) (model.Application, error) {
 	return queries.One[model.Application](whole(view)(selectApplications(view, filter).Order("id")))
 }
 

@@ -17,11 +17,12 @@ import (
 // Applications finds and changes applications. A developer reaches them through a Scope.
 type Applications struct {
 	store *change.Store
+	used  Used
 }
 
 // NewApplications wires Applications.
-func NewApplications(store *change.Store) *Applications {
-	return &Applications{store}
+func NewApplications(store *change.Store, used Used) *Applications {
+	return &Applications{store, used}
 }
 
 // NewApplication describes an application to create. The plan decides the service.
@@ -35,10 +36,10 @@ type NewApplication struct {
 
 // Create makes an application: live, or pending if it needs approval.
 func (a *Applications) Create(ctx context.Context, input NewApplication) (model.Application, error) {
-	return change.Make(ctx, a.store, func(tx *change.Tx) (model.Application, error) { return createApplication(tx, input) })
+	return change.Make(ctx, a.store, func(tx *change.Tx) (model.Application, error) { return createApplication(tx, a.used, input) })
 }
 
-func createApplication(tx *change.Tx, input NewApplication) (model.Application, error) {
+func createApplication(tx *change.Tx, used Used, input NewApplication) (model.Application, error) {
 	app := model.Application{
 		AccountID: input.AccountID, PlanID: input.PlanID, State: model.ApplicationLive,
 		ApplicationSettings: input.ApplicationSettings,
@@ -61,7 +62,7 @@ func createApplication(tx *change.Tx, input NewApplication) (model.Application, 
 	if err == nil && (held || app.Plan.ApprovalRequired) {
 		app.State = model.ApplicationPending
 	} else if err == nil {
-		predecessor, err = inherit(tx, &app)
+		predecessor, err = inherit(tx, used, &app)
 	}
 	if err != nil {
 		return app, err
@@ -117,12 +118,20 @@ func AssignAppID(tx *change.Tx, v *model.Invalid, app *model.Application, chosen
 
 // Update edits an application. A userKey that is not empty replaces its user key in the same step.
 func (a *Applications) Update(ctx context.Context, id model.ID, userKey string, edit func(*model.ApplicationSettings)) (model.Application, error) {
+	return a.UpdateFromCopy(ctx, id, time.Time{}, userKey, edit)
+}
+
+// UpdateFromCopy is Update for a caller who sends back the application as it was at copiedAt, unless that is zero.
+func (a *Applications) UpdateFromCopy(ctx context.Context, id model.ID, copiedAt time.Time, userKey string, edit func(*model.ApplicationSettings)) (model.Application, error) {
 	return changeApplication(ctx, a.store, id, model.ManageApplications, func(tx *change.Tx, app *model.Application) (string, error) {
 		edit(&app.ApplicationSettings)
 		var v model.Invalid
 		action, err := "changed the application", validateApplication(tx, &v, app)
 		// A script that sends back the key it has read must not end a grace period.
 		if err == nil && userKey != "" && app.Service.AuthMode == model.AuthUserKey && !isCurrentKey(tx, *app, userKey) {
+			if err := checkCopyIsCurrent(tx, *app, copiedAt, userKey); err != nil {
+				return "", err
+			}
 			action, err = "changed the application and set its key", v.Merge(replaceKeys(tx, app, userKey))
 		}
 		return action, cmp.Or(err, v.Err())
@@ -134,20 +143,25 @@ func (a *Applications) Move(ctx context.Context, id model.ID, event model.Event)
 	return changeApplication(ctx, a.store, id, model.Administer, func(tx *change.Tx, app *model.Application) (action string, err error) {
 		var predecessor deletedApplication
 		if app.State, err = app.State.After(event); err == nil && event == model.Accept && app.CountersID == nil {
-			predecessor, err = inherit(tx, app)
+			predecessor, err = inheritOnAcceptance(tx, a.used, app)
 		}
 		return "made the application " + string(app.State) + predecessor.noted(), err
 	})
 }
 
-// ChangePlan moves an application to another plan of its service. What it has used so far still counts.
+// ChangePlan moves an application to another plan of its service. What it has used so far still counts, unless
+// it takes the place of a deleted one that had used more.
 func (a *Applications) ChangePlan(ctx context.Context, id, planID model.ID) (model.Application, error) {
 	return changeApplication(ctx, a.store, id, model.Administer, func(tx *change.Tx, app *model.Application) (action string, err error) {
-		if app.Plan, err = services.FindPlanOfService(tx.View, app.ServiceID, planID); err == nil && app.PlanID != planID {
-			err = checkRoomOnPlan(tx, *app)
-		}
+		var predecessor deletedApplication
+		formerPlanID := app.PlanID
 		app.PlanID = planID
-		return "moved the application to the plan " + app.Plan.Name, err
+		if app.Plan, err = services.FindPlanOfService(tx.View, app.ServiceID, planID); err == nil && formerPlanID != planID {
+			if err = checkRoomOnPlan(tx, *app); err == nil {
+				predecessor, err = inheritOnJoining(tx, a.used, app, formerPlanID)
+			}
+		}
+		return "moved the application to the plan " + app.Plan.Name + predecessor.noted(), err
 	})
 }
 

@@ -87,7 +87,7 @@ func (k *Keys) TrialCredentials(ctx context.Context, serviceID, applicationID mo
 	if err := change.Permit(ctx); err != nil {
 		return model.Credentials{}, err
 	}
-	app, err := NewApplications(k.store).First(ctx, ApplicationFilter{ID: applicationID, ServiceID: serviceID})
+	app, err := firstApplication(k.store.Read(ctx), ApplicationFilter{ID: applicationID, ServiceID: serviceID})
 	switch {
 	case errors.Is(err, model.ErrNotFound):
 		return model.Credentials{}, model.NewInvalid(field, "must be those of one of this service's applications")

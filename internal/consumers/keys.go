@@ -2,10 +2,13 @@ package consumers
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"time"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/storage/queries"
 )
 
 // Keys changes and opens applications' keys.
@@ -55,6 +58,23 @@ func isCurrentKey(tx *change.Tx, app model.Application, value string) bool {
 	current, _ := app.CurrentKey()
 	same, err := KeyWithValue(tx.Vault, app, model.Trim(value))
 	return err == nil && same.ID == current.ID
+}
+
+// ErrOutdatedCopy refuses a user key that comes in a copy of the application from before its latest change.
+var ErrOutdatedCopy = errors.New("the copy of the application is out of date")
+
+// checkCopyIsCurrent keeps a replaced key from being written back. A copy tells its time only to the second, so a key that
+// was replaced within that second is looked for too.
+func checkCopyIsCurrent(tx *change.Tx, app model.Application, copiedAt time.Time, userKey string) error {
+	if copiedAt.IsZero() {
+		return nil
+	}
+	former, err := queries.All[model.Key](tx.SQL.Where("application_id = ? AND digest = ?", app.ID, tx.Vault.Digest(model.Trim(userKey)).Bytes()))
+	replacedSince := func(key model.Key) bool { return key.ReplacedAt != nil && key.ReplacedAt.Unix() >= copiedAt.Unix() }
+	if copiedAt.Unix() != app.UpdatedAt.Unix() || slices.ContainsFunc(former, replacedSince) {
+		return ErrOutdatedCopy
+	}
+	return err
 }
 
 // KeyField is the name under which a chosen key comes.

@@ -21,9 +21,10 @@ type Application struct {
 	Keys            []Key
 	ReferrerFilters []string
 
-	accountLive *atomic.Bool
-	plan        *atomic.Pointer[Plan]
-	keySpace    [1]Key
+	spell    uint32
+	account  *accountSpell
+	plan     *atomic.Pointer[Plan]
+	keySpace [1]Key
 }
 
 // AddKey is for building an application. The first key lies beside the rest of it, which saves each call a trip to memory.
@@ -71,7 +72,25 @@ func (a *Application) HasKeys() bool {
 func (a *Application) Plan() *Plan { return a.plan.Load() }
 
 // AccountStopped tells whether the application's account is suspended or rejected.
-func (a *Application) AccountStopped() bool { return !a.accountLive.Load() }
+func (a *Application) AccountStopped() bool { return !a.account.isLive() }
+
+// Spell changes whenever the application's state does, so a suspension shows even after it is over.
+func (a *Application) Spell() uint32 { return a.spell }
+
+// AccountSpell is Spell for its account, as that stands now.
+func (a *Application) AccountSpell() uint32 { return a.account.Load() }
+
+// accountSpell counts how often an account's traffic has been let through or stopped. It is odd while the account is live.
+type accountSpell struct{ atomic.Uint32 }
+
+func (s *accountSpell) isLive() bool { return s.Load()%2 == 1 }
+
+// setLive needs the directory's lock for writing.
+func (s *accountSpell) setLive(live bool) {
+	if live != s.isLive() {
+		s.Add(1)
+	}
+}
 
 // Key finds the key with this digest, or nil. A caller cannot compute a digest, so the time that comparing takes tells them nothing.
 func (a *Application) Key(digest vault.Digest) *Key {

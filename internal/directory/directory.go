@@ -34,9 +34,9 @@ type Directory struct {
 	oldest atomic.Int64
 
 	// Applications point to these cells, so that changing an account or a plan changes one entry.
-	writing      sync.Mutex
-	accountsLive idtable.Table[atomic.Bool]
-	plans        map[model.ID]*atomic.Pointer[Plan]
+	writing  sync.Mutex
+	accounts idtable.Table[accountSpell]
+	plans    map[model.ID]*atomic.Pointer[Plan]
 }
 
 // New makes an empty directory.
@@ -47,7 +47,7 @@ func New(compile Compile) *Directory {
 		sites:        xsync.NewMap[string, *Site](),
 		applications: idtable.New[atomic.Pointer[Application]](rowBits),
 		heirs:        xsync.NewMap[model.ID, model.ID](),
-		accountsLive: idtable.New[atomic.Bool](rowBits),
+		accounts:     idtable.New[accountSpell](rowBits),
 		plans:        map[model.ID]*atomic.Pointer[Plan]{},
 	}
 }

@@ -52,7 +52,7 @@ func (d *Directory) Apply(update Update) {
 		d.putService(record, applications[record.Service.ID])
 	}
 	for _, account := range update.Accounts {
-		d.accountsLive.Cell(account.ID).Store(!account.State.StopsTraffic())
+		d.accounts.Cell(account.ID).setLive(!account.State.StopsTraffic())
 	}
 	for _, id := range update.DeletedApplications {
 		if old := d.applications.Cell(id).Swap(nil); old != nil {
@@ -64,7 +64,7 @@ func (d *Directory) Apply(update Update) {
 		d.putApplication(application)
 	}
 	for _, id := range update.DeletedAccounts {
-		d.accountsLive.Cell(id).Store(false)
+		d.accounts.Cell(id).setLive(false)
 	}
 	for _, id := range update.DeletedServices {
 		d.deleteService(id)
@@ -196,9 +196,17 @@ func (d *Directory) deleteService(id model.ID) {
 // leaves alone is never absent.
 func (d *Directory) putApplication(application *Application) {
 	service := d.Service(application.ServiceID)
-	application.accountLive = d.accountsLive.Cell(application.AccountID)
+	application.account = d.accounts.Cell(application.AccountID)
 	application.plan = d.plans[application.PlanID]
 	application.CountersID = cmp.Or(application.CountersID, application.ID)
+	if old := d.Application(application.ID); old != nil {
+		if application.spell = old.spell; application.State != old.State {
+			application.spell++
+		}
+		if old.CountersID != application.CountersID {
+			d.heirs.Delete(old.CountersID)
+		}
+	}
 	if service.AuthMode == model.AuthUserKey {
 		for _, key := range application.Keys {
 			service.byUserKey.Store(key.Digest, application)

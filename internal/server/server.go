@@ -99,6 +99,9 @@ func (s *Server) open(ctx context.Context) (err error) {
 	s.mail = mail.NewSender(s.config.Log)
 	s.installation, err = s.config.open(ctx, compiler, core.Options{
 		Now: s.config.Now, PublicURL: s.gateway.URLOf, PortalURL: s.PortalURL(), Mailer: s.mail,
+		Used: func(countersID, metricID model.ID, period model.Period) int64 {
+			return s.usage.Counters.Count(countersID, metricID, period, s.config.Now())
+		},
 	})
 	if err != nil {
 		return err

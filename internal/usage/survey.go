@@ -29,7 +29,16 @@ func (m *Memory) Applications() int { return m.byApplication.Len() }
 
 // Survey visits every application that has counters, holding only that one's lock.
 func (m *Memory) Survey(now time.Time, visit func(countersID model.ID, reading Reading)) {
-	// Only a call moves a counter back, since only it knows the other nodes' clocks.
-	forward := present{minuteOf(now), math.MaxInt64}
+	forward := forwardTo(now)
 	m.byApplication.Each(func(id model.ID, kept *inlineCounters) { visit(id, Reading{kept.counterSet, forward}) })
 }
+
+// Count is Reading.Count for one application's counters.
+func (m *Memory) Count(countersID, metricID model.ID, period model.Period, now time.Time) int64 {
+	locked := m.byApplication.Lock(countersID)
+	defer locked.Unlock()
+	return Reading{locked.Value.counterSet, forwardTo(now)}.Count(metricID, period)
+}
+
+// forwardTo never moves a counter back. Only a call does, since only it knows the other nodes' clocks.
+func forwardTo(now time.Time) present { return present{minuteOf(now), math.MaxInt64} }

@@ -40,6 +40,7 @@ func (c *call) checkFirstCredentials(planID model.ID) error {
 	// These names are those of answers and of calls. A client that copies an application sends them beside the right ones.
 	for _, pair := range [][2]string{
 		{"app_id", "application_id"}, {"client_id", "application_id"}, {"app_key", "application_key"}, {"client_secret", "application_key"},
+		{"key", used[len(used)-1]}, {"keys", used[len(used)-1]},
 	} {
 		if holdsText(c.params.Get(pair[0])) && !holdsText(c.params.Get(pair[1])) {
 			unusedCredential(&v, pair[0], service)

@@ -1,6 +1,7 @@
 package accountapi
 
 import (
+	"errors"
 	"time"
 
 	"gatehouse/internal/consumers"
@@ -95,7 +96,11 @@ func updateApplication(c *call) (application, error) {
 	if err := c.checkNewUserKey(); err != nil {
 		return application{}, err
 	}
-	return c.presentApplication(c.Applications.Update(c.ctx, c.application.ID, fill(c, userKey{}).Value, editing(c, applicationFieldsOf)))
+	app, err := c.Applications.UpdateFromCopy(c.ctx, c.application.ID, c.copiedAt(), fill(c, userKey{}).Value, editing(c, applicationFieldsOf))
+	if errors.Is(err, consumers.ErrOutdatedCopy) {
+		err = outdatedCopy("user_key")
+	}
+	return c.presentApplication(app, err)
 }
 
 func moveApplication(event model.Event) func(*call) (application, error) {

@@ -1,6 +1,7 @@
 package accountapi
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -43,8 +44,8 @@ func (c *call) checkParams() error {
 			}
 		}
 	}
-	c.checkReadOnly(&v)
-	return v.Err()
+	c.checkNoneDropped(&v)
+	return cmp.Or(c.checkReadOnly(&v), v.Err())
 }
 
 // sent is a parameter. A blank filter is no filter.

@@ -186,7 +186,9 @@ func TestWholeObjectsCanBeSentBack(t *testing.T) {
 	c.do(422, "PUT "+app+".json", strings.Replace(read, `"live"`, `"suspended"`, 1)).has("suspend or resume")
 	c.Clock.Advance(time.Minute)
 	c.do(200, "PUT "+app+"/suspend.json", "")
-	c.do(200, "PUT "+app+".json", strings.Replace(read, "Shop", "Store", 1)).has(`"name":"Store"`, `"state":"suspended"`)
+	c.do(409, "PUT "+app+".json", strings.Replace(read, "Shop", "Store", 1)).has("another state")
+	c.do(200, "PUT "+app+"/resume.json", "")
+	c.do(200, "PUT "+app+".json", strings.Replace(read, "Shop", "Store", 1)).has(`"name":"Store"`)
 	c.do(200, "PUT /accounts/{a}.json", `{"annotations":{"managed_by":"operator"}}`)
 	c.do(200, "DELETE "+app+".json", "access_token="+harness.AdminToken+"&account_id={a}&id={app}")
 }

@@ -73,6 +73,7 @@ func (s components) operation(r route, inPath []object) object {
 			"400":                           object{"description": "The request cannot be read, or lacks a required parameter"},
 			"403":                           object{"description": "The credential does not allow it, or a rule refuses the deletion"},
 			"404":                           object{"description": "An ID is unknown"},
+			"409":                           object{"description": "The body is an outdated copy with another state or key"},
 			"415":                           object{"description": "The body's type, charset or compression is not one that is read"},
 			"422":                           object{"description": "A value or a change of state is invalid"},
 		},

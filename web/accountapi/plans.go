@@ -69,7 +69,11 @@ func createPlan(c *call) (plan, error) {
 	if err != nil {
 		return plan{}, err
 	}
-	var settings model.PlanSettings
+	state := model.Trim(fill(c, firstState{}).Value)
+	if state != "" && state != "hidden" && state != "published" {
+		return plan{}, model.NewInvalid("state", "must be hidden or published")
+	}
+	settings := model.PlanSettings{Published: state == "published"}
 	edit(&settings)
 	return c.presentPlan(c.Plans.Create(c.ctx, c.service.ID, fill(c, systemName{}).Value, settings))
 }

@@ -3,6 +3,7 @@ package accountapi
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"reflect"
 	"slices"
 	"strconv"
@@ -14,7 +15,7 @@ import (
 
 const neverChanges = "can't be changed"
 
-// readOnly is what an update cannot change in an entity. Clients send it back with the rest, so only another value is refused.
+// readOnly is what a call cannot set in an entity. Clients send it back with the rest, so only another value is refused.
 type readOnly struct {
 	updatedAt time.Time
 	// revision is zero for an entity that has none.
@@ -36,6 +37,14 @@ func fixed(name, message string, values ...any) readOnlyField {
 	}}
 }
 
+// switched is a switch that has this value, however it is spelt.
+func switched(name, message string, value bool) readOnlyField {
+	return readOnlyField{name: name, message: message, matches: func(sent params.Value) bool {
+		parsed, err := model.ParseBool(sent.Text)
+		return err == nil && parsed == value
+	}}
+}
+
 // everyText matches a text, or a list of them, if each passes the test.
 func everyText(test func(string) bool) func(params.Value) bool {
 	return func(sent params.Value) bool {
@@ -49,33 +58,64 @@ func (r readOnly) has(name string) bool {
 	return slices.ContainsFunc(r.fields, func(f readOnlyField) bool { return f.name == name })
 }
 
-func (c *call) checkReadOnly(v *model.Invalid) {
-	if c.sentAnotherCopy(c.readOnly) {
-		return
-	}
+func (c *call) checkReadOnly(v *model.Invalid) error {
+	anotherCopy := c.route.updates() && c.sentAnotherCopy(c.readOnly)
 	for _, f := range c.readOnly.fields {
-		if sent := c.params.Get(f.name); !isBlank(sent) && !f.matches(sent) {
+		switch sent := c.params.Get(f.name); {
+		case isBlank(sent) || f.matches(sent):
+		case !anotherCopy:
 			v.Add(f.name, "%s", f.message)
+		case f.decidesAccess():
+			return outdatedCopy(f.name)
 		}
 	}
+	return nil
+}
+
+func (f readOnlyField) decidesAccess() bool {
+	return slices.Contains([]string{
+		"state", "enabled", "role", "referrer_filters", "user_key", "application_key", "app_key", "client_secret", "key", "keys", "value",
+	}, f.name)
+}
+
+func outdatedCopy(name string) error {
+	return failure{http.StatusConflict, "Nothing was changed, because this copy is out of date and has another " + name +
+		". Read it again, or send only the fields to change, without updated_at"}
+}
+
+// copiedAt is the updated_at of an object that is sent back, or zero.
+func (c *call) copiedAt() time.Time {
+	if updatedAt, err := model.ParseTime(c.params.Get("updated_at").Text, time.UTC); err == nil {
+		return updatedAt
+	}
+	return time.Time{}
 }
 
 // sentAnotherCopy tells whether the body is a whole object as it was read earlier, or from elsewhere. What differs in
-// its read-only fields is then no request for a change.
+// its read-only fields may then be no request for a change.
 func (c *call) sentAnotherCopy(stored readOnly) bool {
 	if revision, err := strconv.Atoi(c.params.Get("lock_version").Text); err == nil && stored.revision != 0 && revision != stored.revision {
 		return true
 	}
-	updatedAt, err := model.ParseTime(c.params.Get("updated_at").Text, time.UTC)
-	return err == nil && updatedAt.Unix() != stored.updatedAt.Unix()
+	copiedAt := c.copiedAt()
+	return !copiedAt.IsZero() && copiedAt.Unix() != stored.updatedAt.Unix()
+}
+
+// stateByEvent lets a state_event overrule the state that comes with it.
+func (c *call) stateByEvent(state any) readOnlyField {
+	if !isBlank(c.params.Get("state_event")) {
+		return ignored("state")
+	}
+	return fixed("state", changedBy("state_event"), state)
+}
+
+func ignored(name string) readOnlyField {
+	return readOnlyField{name: name, matches: func(params.Value) bool { return true }}
 }
 
 func serviceReadOnly(c *call) (readOnly, error) {
 	s := c.service
-	fields := []readOnlyField{fixed("system_name", neverChanges, s.SystemName)}
-	if isBlank(c.params.Get("state_event")) {
-		fields = append(fields, fixed("state", changedBy("state_event"), s.State))
-	}
+	fields := []readOnlyField{fixed("system_name", neverChanges, s.SystemName), c.stateByEvent(s.State)}
 	return readOnly{updatedAt: s.UpdatedAt, fields: fields}, nil
 }
 
@@ -107,14 +147,7 @@ func metricReadOnly(c *call) (readOnly, error) {
 
 func planReadOnly(c *call) (readOnly, error) {
 	p, err := c.presentPlan(c.plan, nil)
-	isDefault := func(sent params.Value) bool {
-		value, err := model.ParseBool(sent.Text)
-		return err == nil && value == p.Default
-	}
-	fields := []readOnlyField{fixed("system_name", neverChanges, p.SystemName), {"default", isDefault, changedBy("PUT default")}}
-	if isBlank(c.params.Get("state_event")) {
-		fields = append(fields, fixed("state", changedBy("state_event"), p.State))
-	}
+	fields := []readOnlyField{fixed("system_name", neverChanges, p.SystemName), switched("default", changedBy("PUT default"), p.Default), c.stateByEvent(p.State)}
 	return readOnly{updatedAt: p.UpdatedAt, fields: fields}, err
 }
 
@@ -125,14 +158,16 @@ func limitReadOnly(c *call) (readOnly, error) {
 
 func providerReadOnly(c *call) (readOnly, error) {
 	portal, err := c.Settings.Portal(c.ctx)
-	return readOnly{fields: []readOnlyField{fixed("org_name", changedBy("the admin portal"), portal.Name)}}, err
+	return readOnly{fields: []readOnlyField{
+		fixed("org_name", changedBy("the admin portal"), portal.Name), fixed("state", neverChanges, model.AccountApproved),
+	}}, err
 }
 
 func accountReadOnly(c *call) (readOnly, error) {
 	return readOnly{updatedAt: c.account.UpdatedAt, fields: []readOnlyField{
 		fixed("state", changedBy("PUT approve, reject or make_pending"), c.account.State),
 		// Accounts have none, but 3scale's operator stops if it cannot send them.
-		{name: "annotations", matches: func(params.Value) bool { return true }},
+		ignored("annotations"),
 	}}, nil
 }
 
@@ -145,7 +180,7 @@ func userReadOnly(c *call) (readOnly, error) {
 func applicationReadOnly(c *call) (readOnly, error) {
 	app, moves := c.application, changedBy("PUT accept, suspend or resume")
 	fields := []readOnlyField{
-		fixed("state", moves, app.State), fixed("enabled", moves, isEnabled(app)), fixed("plan_id", changedBy("PUT change_plan"), app.PlanID),
+		fixed("state", moves, app.State), switched("enabled", moves, isEnabled(app)), fixed("plan_id", changedBy("PUT change_plan"), app.PlanID),
 		fixed("service_id", neverChanges, app.ServiceID), fixed("account_id", neverChanges, app.AccountID),
 		fixed("application_id", neverChanges, app.PublicID(), app.ID), fixed("app_id", neverChanges, app.PublicID()), fixed("client_id", neverChanges, app.PublicID()),
 	}

@@ -18,7 +18,7 @@ type route struct {
 	// takes are the structs that the parameters must fit. They may also be sent inside one of the wrappers.
 	takes    []reflect.Type
 	wrappers []string
-	// keeps, if set, describes what an update cannot change.
+	// keeps, if set, describes what the call cannot set.
 	keeps func(*call) (readOnly, error)
 	// gives is a zero answer, or nil if there is no body.
 	gives  any

@@ -2,6 +2,7 @@ package accountapi
 
 import (
 	"cmp"
+	"slices"
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
@@ -80,6 +81,14 @@ func (c *call) serviceEdit() (edit func(*model.ServiceSettings), err error) {
 	}, err
 }
 
+func isServiceState(state model.ServiceState) bool {
+	leadsThere := func(event model.Event) bool {
+		after, err := model.ServiceStateAfter(event)
+		return err == nil && after == state
+	}
+	return state == model.ServiceIncomplete || slices.ContainsFunc([]model.Event{model.Publish, model.Hide, model.TakeOffline, model.Deprecate}, leadsThere)
+}
+
 func listServices(c *call) (list[service], error) {
 	page, err := c.Services.List(c.ctx, services.Filter{Paging: c.paging()})
 	return pageOf(c.presentService, page, err)
@@ -91,6 +100,10 @@ func createService(c *call) (service, error) {
 		return service{}, err
 	}
 	settings := model.DefaultServiceSettings()
+	settings.State = cmp.Or(model.ServiceState(model.Trim(fill(c, firstState{}).Value)), settings.State)
+	if !isServiceState(settings.State) {
+		return service{}, model.NewInvalid("state", "must be one of incomplete, published, hidden, offline, deprecated")
+	}
 	edit(&settings)
 	return c.presentService(c.Services.Create(c.ctx, fill(c, systemName{}).Value, settings))
 }

@@ -40,7 +40,7 @@ func (c *call) checkUnderstood() error {
 		}
 	}
 	missing := slices.DeleteFunc(slices.Clone(taken), func(name string) bool { return c.params.Get(name).Sent() })
-	understood, ignored := len(missing) < len(taken), false
+	understood, dropped := len(missing) < len(taken), false
 	nesting := c.route.nestingFields()
 	for _, sent := range c.params.Children {
 		switch {
@@ -49,17 +49,19 @@ func (c *call) checkUnderstood() error {
 			understood = true
 		case c.route.methods[0] == http.MethodDelete && slices.Contains(c.bodyNames, sent.Name):
 			return badRequest("A DELETE takes no fields in its body: it deletes what its path names")
+		case strings.Contains(sent.Name, ";"):
+			return badRequest("%q is not a field of this call: part fields with a plain &", model.Excerpt(sent.Name, 100))
 		case sent.File:
 			return badRequest("The file sent as %q is not a field of this call", model.Excerpt(sent.Name, 100))
 		default:
 			if err := checkNotMisplaced(sent, missing, slices.Contains(nesting, sent.Name)); err != nil {
 				return err
 			}
-			ignored = true
+			dropped = true
 		}
 	}
 	// A creation fails by itself without its fields, but for that of a key, which would be generated.
-	if ignored && !understood && (c.route.updates() || slices.Equal(c.route.takes, []reflect.Type{reflect.TypeFor[keyInput]()})) {
+	if dropped && !understood && (c.route.updates() || slices.Equal(c.route.takes, []reflect.Type{reflect.TypeFor[keyInput]()})) {
 		return badRequest("None of the fields that were sent is known. This call takes: %s", strings.Join(taken, ", "))
 	}
 	return nil

@@ -155,6 +155,14 @@ func TestEveryRevocationEndsAnOpenCall(t *testing.T) {
 		"the account is suspended": {func(ctx context.Context, f front, app model.Application) error {
 			return harness.ErrorOf(f.Core().Accounts.Move(ctx, app.AccountID, model.Suspend))
 		}, model.AccountNotActive},
+		"the application is suspended for a moment": {func(ctx context.Context, f front, app model.Application) error {
+			move := f.Core().Applications.Move
+			return errors.Join(harness.ErrorOf(move(ctx, app.ID, model.Suspend)), harness.ErrorOf(move(ctx, app.ID, model.Resume)))
+		}, model.ApplicationNotActive},
+		"the account is suspended for a moment": {func(ctx context.Context, f front, app model.Application) error {
+			move := f.Core().Accounts.Move
+			return errors.Join(harness.ErrorOf(move(ctx, app.AccountID, model.Suspend)), harness.ErrorOf(move(ctx, app.AccountID, model.Resume)))
+		}, model.AccountNotActive},
 		"the application is deleted": {func(ctx context.Context, f front, app model.Application) error {
 			return f.Core().Applications.Delete(ctx, app.ID)
 		}, model.ApplicationUnknown},

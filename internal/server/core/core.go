@@ -31,6 +31,8 @@ type Options struct {
 	// PortalURL is the developer portal's listener.
 	PortalURL string
 	Mailer    provider.Mailer
+	// Used is needed to create, accept and move applications.
+	Used consumers.Used
 }
 
 // Core is for the server, which hands each handler package its share.
@@ -92,7 +94,7 @@ func New(options Options) *Core {
 		SigningKeys:  services.NewSigningKeys(store),
 
 		Accounts:     consumers.NewAccounts(store, settings),
-		Applications: consumers.NewApplications(store),
+		Applications: consumers.NewApplications(store, options.Used),
 		Keys:         consumers.NewKeys(store),
 
 		Users:             access.NewUsers(store),
