@@ -9,13 +9,13 @@ import (
 	"maps"
 	"net"
 	"net/url"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/redis/rueidis"
 
+	"gatehouse/internal/lib/pemfile"
 	"gatehouse/internal/model"
 )
 
@@ -160,18 +160,11 @@ func configureRedisTLS(config *tls.Config, query url.Values) error {
 }
 
 func readPEM(query url.Values, option string) ([]byte, error) {
-	content, err := os.ReadFile(query.Get(option))
-	if err != nil {
-		return nil, fmt.Errorf("%s cannot be read: %w", option, errors.Unwrap(err))
-	}
-	if model.IsDER(string(content)) {
-		return nil, fmt.Errorf("%s %w", option, model.ErrDER)
-	}
-	text, err := model.TidyPEM(string(content))
+	content, err := pemfile.Read(query.Get(option))
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", option, err)
 	}
-	return []byte(text), nil
+	return content, nil
 }
 
 // addresses are those in the URL.

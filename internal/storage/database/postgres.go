@@ -64,11 +64,12 @@ func explainRights(err error, config *pgx.ConnConfig) error {
 }
 
 func parsePostgresURL(url string) (*pgx.ConnConfig, error) {
-	config, err := pgx.ParseConfig(url)
-	// The parser's own error quotes the URL.
-	if err != nil || !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
-		return nil, errors.New("the database's URL must be like postgres://USER:PASSWORD@HOST:5432/NAME, " +
-			"with special characters percent-encoded, valid options, and any certificate files readable")
+	if !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
+		return nil, errPostgresURL
+	}
+	config, err := parseWithTidyFiles(url)
+	if err != nil {
+		return nil, err
 	}
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = answerTimeout
