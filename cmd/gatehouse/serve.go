@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"os/signal"
 	"runtime"
@@ -42,7 +43,8 @@ Secrets are set in the environment only:
 
 func (c serveCommand) Run(ctx context.Context) error {
 	ballast := newBallast()
-	proxies, err := peer.ParseRanges(c.TrustedProxies)
+	log := c.logger()
+	proxies, err := trustedProxies(c.TrustedProxies, log)
 	if err != nil {
 		return fmt.Errorf("--trusted-proxies: %w", err)
 	}
@@ -86,7 +88,7 @@ func (c serveCommand) Run(ctx context.Context) error {
 		ProviderKey:    secret("GATEHOUSE_PROVIDER_KEY"),
 		Program:        os.Args[0],
 		Out:            os.Stdout,
-		Log:            c.logger(),
+		Log:            log,
 		Now:            time.Now,
 	})
 	if err != nil {
@@ -94,4 +96,18 @@ func (c serveCommand) Run(ctx context.Context) error {
 	}
 	defer runtime.KeepAlive(settleHeap(ballast))
 	return running.Wait(ctx)
+}
+
+// trustedProxies only warns of an entry that misleads, since earlier releases started with it.
+func trustedProxies(entries []string, log *slog.Logger) (peer.Ranges, error) {
+	for _, entry := range entries {
+		doubt := peer.CheckRange(entry)
+		if _, err := peer.ParseRanges([]string{entry}); err != nil {
+			return nil, doubt
+		}
+		if doubt != nil {
+			log.Warn("--trusted-proxies: " + doubt.Error())
+		}
+	}
+	return peer.ParseRanges(entries)
 }

@@ -45,7 +45,7 @@ func ipCheckKind() Kind {
 
 func (c ipCheckConfig) review(r review) {
 	for _, entry := range c.IPs {
-		if err := checkAddress(entry); err != nil {
+		if err := peer.CheckRange(entry); err != nil {
 			r.doubt("ips", "has a bad entry: %v", err)
 		}
 	}

@@ -1,4 +1,4 @@
-package policy
+package peer
 
 import (
 	"fmt"
@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"gatehouse/internal/model"
-	"gatehouse/internal/wire/peer"
 )
 
 var (
@@ -17,11 +16,11 @@ var (
 	leadingZeros = regexp.MustCompile(`\b0+(\d)`)
 )
 
-// checkAddress tells why an entry of an address list cannot be saved, with the spelling that was likely meant.
-func checkAddress(entry string) error {
+// CheckRange tells why an entry of an address list is invalid or does not hold what it seems to, with the spelling that was likely meant.
+func CheckRange(entry string) error {
 	entry = strings.TrimSpace(entry)
 	quoted := model.Excerpt(entry, 100)
-	ranges, err := peer.ParseRanges([]string{entry})
+	ranges, err := ParseRanges([]string{entry})
 	switch {
 	case err != nil:
 		if meant := meantRanges(entry); meant != "" {
@@ -47,7 +46,7 @@ func checkAddress(entry string) error {
 // meantRanges respells a span, a wildcard, a netmask, a list, a port or leading zeros. It is empty for anything else.
 func meantRanges(entry string) string {
 	valid := func(entries ...string) bool {
-		_, err := peer.ParseRanges(entries)
+		_, err := ParseRanges(entries)
 		return err == nil
 	}
 	if entry == "*" || entry == "*.*.*.*" {
@@ -71,7 +70,7 @@ func meantRanges(entry string) string {
 	if len(parts) <= 20 && valid(parts...) {
 		return listOf(parts)
 	}
-	if address := peer.ParseAddress(entry); address.IsValid() {
+	if address := ParseAddress(entry); address.IsValid() {
 		return address.String()
 	}
 	if plain := leadingZeros.ReplaceAllString(entry, "$1"); valid(plain) {
