@@ -23,11 +23,16 @@ var misleadingPatterns = map[string]string{
 	"/a,/b": "several paths", "/a\n/b": "invisible", "/a\u200b": "invisible", "/a/../b": "never match",
 	"/a/?": "without a parameter", "/a/?$": "without a parameter", "/v?/a": "starts the query", `/a?\d`: "starts the query",
 	"/s?x=1$": "write /s$?", "/s?x=*": "write x={value}", "/s?x=:id": "write x={value}", "/s?x=a|b": "write x={value}",
+	"/admin/$id": "write /admin/{id} ", "/a/$id/b/$name.json$": "write /a/{id}/b/{name}.json$ ", "/s?x=$id": "write x={value}",
+	"/admin/+": "write /admin/{part} ", "/a/+/b": "write /a/{part}/b ", "/admin/…": "write /admin/ ", "/a/.../b": "write /a/{part}/b ",
+	"/admin/＊": "write /admin/ ", "/a/｛id｝": "write /a/{id} ", "／admin": "write /admin", "'/admin'": "write /admin", "/cafe\u0301": "write /café ",
+	"/admin/{*}": "write /admin/ ", "/admin/{**rest}": "write /admin/ ", "/admin/{id:.*}": "write /admin/ ", "/a/{*}/b": "write /a/{part}/b ",
+	`/a/{id:\d+}`: "write /a/{id} ", "/a/{{id}}": "write /a/{id} ", "/a/:id/:id": "write one such as", "a b": "write one such as",
 	"/s?x={a}-{b}": "one placeholder", "/s?x=1&x=2": "two values",
 }
 
 const plainPatterns = `/ /$ /a/ /c++ /st%2Ar /a/%3Aid /things:batch /{name}:cancel /odata/$metadata /Products({id})/$count /a,b /a;v=1
-	/.well-known/x /a.b /s?wsdl /s?ids[]=1,2 /s?t=12:30 /s$?a=1&b={b} /@me /café`
+	/.well-known/x /a.b /s?wsdl /s?ids[]=1,2 /s?t=12:30 /s$?a=1&b={b} /@me /café /$metadata /Patient/$everything /a/%24id /a/%2B /cafe%CC%81 /a（b）`
 
 func TestAPatternThatMisleadsIsRefusedWithTheRightSpelling(t *testing.T) {
 	for pattern, want := range misleadingPatterns {
@@ -79,6 +84,8 @@ func FuzzPatternAgainstRegexp(f *testing.F) {
 	})
 }
 
+var advisedPattern = regexp.MustCompile(`^[^:]*: write (/[^ ]*)($| \()`)
+
 // A pattern that can be saved, as a rule or as a resource, covers the call that it spells.
 func FuzzSavedPattern(f *testing.F) {
 	for pattern := range misleadingPatterns {
@@ -88,7 +95,10 @@ func FuzzSavedPattern(f *testing.F) {
 		f.Add(pattern)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if mapping.CheckPattern(text) != nil {
+		if err := mapping.CheckPattern(text); err != nil {
+			if advice := advisedPattern.FindStringSubmatch(err.Error()); advice != nil && mapping.CheckPattern(advice[1]) != nil {
+				t.Fatalf("for %q the advice is %s, which is refused too", text, advice[1])
+			}
 			return
 		}
 		pattern, err := mapping.ParsePattern(text)

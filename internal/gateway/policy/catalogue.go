@@ -100,6 +100,7 @@ func configured[C reviewed](kind Kind, compile func(C, Setting) (Policy, error))
 		value := reflect.ValueOf(&config).Elem()
 		// What does not decode is left for compile to explain.
 		if decode(raw, &config) == nil && complete(value, kind.Fields) == nil && r.withinLimits(value, kind.Fields) {
+			r.nullNumbers(raw, kind.Fields)
 			config.review(r)
 		}
 	}

@@ -6,12 +6,12 @@ import (
 	"net/http"
 	"strings"
 
+	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
-	"gatehouse/internal/wire/peer"
 )
 
 type maintenanceConfig struct {
-	Status      int                  `json:"status" label:"Status" default:"503"`
+	Status      *int                 `json:"status" label:"Status" default:"503"`
 	Message     string               `json:"message" label:"Message" default:"Service Unavailable - Maintenance" is:"long"`
 	ContentType string               `json:"message_content_type" label:"Content type" default:"text/plain; charset=utf-8"`
 	Condition   maintenanceCondition `json:"condition" label:"Only when" hint:"Without operations, every call gets the message."`
@@ -47,7 +47,10 @@ func maintenanceModeKind() Kind {
 		Name: "maintenance_mode", Label: "Maintenance mode", BeforeAPIcast: true,
 		Summary: "Answers with a message instead of calling the upstream.",
 	}, func(config maintenanceConfig, _ Setting) (Policy, error) {
-		status := cmp.Or(config.Status, http.StatusServiceUnavailable)
+		status := http.StatusServiceUnavailable
+		if config.Status != nil && *config.Status != 0 { // earlier releases saved a 0
+			status = *config.Status
+		}
 		if status < 200 || status > 599 {
 			return nil, invalid("status", "must be from 200 to 599")
 		}
@@ -61,6 +64,9 @@ func maintenanceModeKind() Kind {
 }
 
 func (c maintenanceConfig) review(r review) {
+	if c.Status != nil && *c.Status == 0 {
+		r.doubt("status", "must be from 200 to 599: write 503, or leave it out")
+	}
 	for i, o := range c.Condition.Operations {
 		r := r.row("condition.operations", i)
 		r.value("left", o.Left, o.LeftType, requestVariables)
@@ -71,37 +77,11 @@ func (c maintenanceConfig) review(r review) {
 		if o.LeftType == model.Liquid && o.Left != model.Trim(o.Left) {
 			r.doubt("left", "has white space around it, which would be compared too: remove it")
 		}
+		if o.LeftType == model.Liquid && o.RightType == model.Plain && !template.HasMarkup(o.Right) {
+			r.operand(name, operand{o.Op, o.Right})
+		}
 		r.comparison(o.Op, "right", o.Right, o.RightType, requestVariables)
-		if o.LeftType == model.Liquid && o.RightType == model.Plain && o.Op != "matches" {
-			if meant := asVariableHasIt(name, o.Right); meant != o.Right {
-				r.doubt("right", "is never what %s holds: write %s", name, meant)
-			}
-		}
 	}
-}
-
-// asVariableHasIt spells a text in the way that the variable's values are spelt.
-func asVariableHasIt(variable, text string) string {
-	switch variable {
-	case "http_method":
-		return strings.ToUpper(text)
-	case "scheme":
-		return strings.ToLower(strings.TrimRight(text, ":/"))
-	case "host", "original_request.host":
-		return cmp.Or(model.ReferrerHost(text), text)
-	case "uri", "path", "original_request.uri", "original_request.path":
-		path, _, _ := strings.Cut(text, "?")
-		if _, rest, isURL := strings.Cut(path, "://"); isURL && path[0] != '/' {
-			_, path, _ = strings.Cut(rest, "/")
-		}
-		return "/" + strings.TrimPrefix(path, "/")
-	case "remote_addr":
-		if address := peer.ParseAddress(text); address.IsValid() {
-			return address.String()
-		}
-		return `one address, or use matches with an expression such as ^192\.0\.2\.`
-	}
-	return text
 }
 
 func compileMaintenanceTest(operation maintenanceOperation) (maintenanceTest, error) {

@@ -2,8 +2,8 @@ package policy
 
 import (
 	"regexp"
+	"slices"
 	"strings"
-	"unicode"
 
 	"gatehouse/internal/model"
 )
@@ -14,6 +14,15 @@ var (
 	hostDot     = regexp.MustCompile(quotedPart.String() + `|\.[[:alnum:](]`)
 	originGlob  = regexp.MustCompile(`(^|[^.)#])\*`)
 	originsList = regexp.MustCompile(`[\s;]|,($|[^\d}])`)
+	// originsSeparator takes the spaces around a | with it.
+	originsSeparator = regexp.MustCompile(`[\s,;|]*[\s,;][\s,;|]*`)
+	// openHost is a dot where a host's first label belongs.
+	openHost    = regexp.MustCompile(`(^\^?\(?|:(?:\\?/){2})(\\?\.[[:alnum:]])`)
+	leadingDot  = regexp.MustCompile(`^(\\\.|\.[[:alnum:](])`)
+	defaultPort = regexp.MustCompile(`([\w)\]]):(443|80)(\)?(?:$|[|$]))`)
+	originsPath = regexp.MustCompile(`^((?:[^/]+://)?[^/]+)/([^/].*)?$`)
+	beyondASCII = regexp.MustCompile(`[^[:ascii:]]+`)
+	hostLabel   = regexp.MustCompile(`[\w\x{80}-\x{10FFFF}-]+`)
 	schemeOf    = regexp.MustCompile(`:(\\?/){2}`)
 )
 
@@ -47,28 +56,114 @@ func originExpression(pattern string) string {
 
 func (r review) origin(origin string) {
 	const field = "allow_origin"
-	if literalOrigin.MatchString(origin) || !r.expressionFits(field, origin) {
+	if !r.expressionFits(field, origin) {
 		return
 	}
-	signs := quotedPart.ReplaceAllString(strings.ReplaceAll(origin, `\/`, "/"), "#")
-	switch {
-	case strings.Contains(origin, "{{"):
-		r.doubt(field, "can't be a Liquid template: leave it empty to allow the caller's own origin")
-	case originsList.MatchString(signs):
-		origins := strings.FieldsFunc(origin, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
-		r.doubt(field, "takes one origin or a regular expression, not a list: write %s", globAsExpression(strings.Join(origins, "|")))
-	case originGlob.MatchString(signs) && !strings.ContainsAny(origin, `\[(`):
-		r.doubt(field, "is not a valid regular expression for origins, since * repeats the character before it: write %s", globAsExpression(origin))
-	case originGlob.MatchString(signs):
-		r.doubt(field, `has a * that repeats the character before it: write [\w.-]+ for any subdomain`)
-	case strings.Contains(schemeOf.ReplaceAllString(strings.ReplaceAll(signs, "/?", ""), ""), "/"):
-		r.doubt(field, "can't have a path or a closing slash, since no origin does: write one such as https://app.example.com")
-	case strings.ContainsFunc(origin, func(r rune) bool { return r > unicode.MaxASCII }):
-		host, _ := model.ASCIILabels(model.ReferrerHost(origin))
-		r.doubt(field, "needs its host in Punycode, as browsers send it: %s", host)
+	fault, example := originFault(origin)
+	if fault == "" {
+		return
 	}
+	meant := meantOrigin(origin)
+	if still, _ := originFault(meant); still == "" && meant != "" && (literalOrigin.MatchString(meant) || sizeOf(meant) > 0) {
+		example = "write " + meant
+	}
+	r.doubt(field, "%s: %s", fault, example)
 }
 
-func globAsExpression(glob string) string {
-	return strings.NewReplacer(":*", `:\d+`, ".*", ".*", "*://", "https?://", "*", `[\w.-]+`, "/|", "|").Replace(strings.TrimSuffix(glob, "/"))
+// originFault is empty for an origin that allows what it seems to. The advice is for when no right spelling is found.
+func originFault(origin string) (fault, advice string) {
+	const oneOrigin, subdomains = "write one such as https://app.example.com", `write [\w.-]+ for any subdomain`
+	signs := quotedPart.ReplaceAllString(strings.ReplaceAll(origin, `\/`, "/"), "#")
+	switch {
+	case withFirstLabels(origin) != origin:
+		return "has a host that starts with a dot, which no origin does", subdomains
+	case literalOrigin.MatchString(origin) && strings.Contains(origin, ".."):
+		return "has two dots in a row, which no origin does", oneOrigin
+	case literalOrigin.MatchString(origin):
+		return "", ""
+	case strings.Contains(origin, "{{"):
+		return "can't be a Liquid template", "leave it empty to allow the caller's own origin"
+	case quotedText.MatchString(origin):
+		return "can't have quotes around it", oneOrigin
+	case originsList.MatchString(signs):
+		return "takes one origin or a regular expression, not a list", "join them with | and no spaces"
+	case originGlob.MatchString(signs):
+		return "is not a valid regular expression for origins, since * repeats the character before it", subdomains
+	case strings.Contains(schemeOf.ReplaceAllString(strings.ReplaceAll(signs, "/?", ""), ""), "/"):
+		return "can't have a path or a closing slash, since no origin does", oneOrigin
+	case beyondASCII.MatchString(origin):
+		return "needs its host in Punycode, as browsers send it", oneOrigin
+	case withoutDefaultPorts(origin) != origin:
+		return "has a default port, which browsers do not send", "leave it out"
+	}
+	return "", ""
+}
+
+// meantOrigin mends all the faults at once, so that its advice is not refused in turn.
+func meantOrigin(origin string) string {
+	origin = strings.ReplaceAll(quotedText.ReplaceAllString(origin, "$1"), "＊", "*")
+	if !strings.Contains(origin, "{") {
+		origin = strings.Trim(originsSeparator.ReplaceAllString(origin, "|"), "|")
+	}
+	origins := alternatives(origin)
+	for i, one := range origins {
+		if one = inPunycode(one); !strings.ContainsAny(one, `\[(`) {
+			if one = originsPath.ReplaceAllString(one, "$1"); one != "*" {
+				one = strings.NewReplacer(":*", `:\d+`, ".*", ".*", "*://", "https?://", "*", `[\w.-]+`).Replace(one)
+			}
+		}
+		origins[i] = one
+	}
+	return withoutDefaultPorts(withFirstLabels(strings.Join(origins, "|")))
+}
+
+func inPunycode(text string) string {
+	return hostLabel.ReplaceAllStringFunc(text, func(label string) string {
+		if mapped, ok := model.ASCIILabels(label); ok && beyondASCII.MatchString(label) {
+			return mapped
+		}
+		return label
+	})
+}
+
+// alternatives splits an expression at each | that is outside its groups and classes.
+func alternatives(pattern string) (parts []string) {
+	signs := quotedPart.ReplaceAllStringFunc(pattern, func(part string) string { return strings.Repeat("#", len(part)) })
+	depth, start := 0, 0
+	for i, sign := range []byte(signs) {
+		switch {
+		case sign == '(':
+			depth++
+		case sign == ')':
+			depth--
+		case sign == '|' && depth == 0:
+			parts, start = append(parts, pattern[start:i]), i+1
+		}
+	}
+	return append(parts, pattern[start:])
+}
+
+// withFirstLabels spells out the subdomains that a leading dot asks for. originExpression does so by itself only where
+// every alternative starts with one.
+func withFirstLabels(origin string) string {
+	origins := alternatives(origin)
+	if !slices.ContainsFunc(origins, func(one string) bool { return !leadingDot.MatchString(one) }) {
+		return origin
+	}
+	for i, one := range origins {
+		origins[i] = openHost.ReplaceAllString(one, `${1}[\w.-]+$2`)
+	}
+	return strings.Join(origins, "|")
+}
+
+// withoutDefaultPorts leaves a port that is optional, or that is not the default of the scheme before it.
+func withoutDefaultPorts(pattern string) string {
+	for _, at := range slices.Backward(defaultPort.FindAllStringSubmatchIndex(pattern, -1)) {
+		before, port := strings.ToLower(pattern[:at[3]]), pattern[at[4]:at[5]]
+		scheme := before[max(strings.LastIndex(before, "http:"), strings.LastIndex(before, "https:"), 0):]
+		if port == "443" && !strings.HasPrefix(scheme, "http:") || port == "80" && !strings.HasPrefix(scheme, "https:") {
+			pattern = pattern[:at[3]] + pattern[at[5]:]
+		}
+	}
+	return pattern
 }

@@ -38,7 +38,7 @@ func (r review) resource(source string, valueType model.ValueType, scope variabl
 	if valueType == model.Liquid && template.HasMarkup(source) {
 		if strings.Contains(source, "{%") {
 			// Which of its texts make up the pattern is known only in a call.
-			if text := template.WithoutMarkup(source, ""); strings.Contains(text, "*") || strings.Contains(text, "/:") {
+			if text := template.WithoutMarkup(source, ""); strings.ContainsAny(text, "*＊…") || strings.Contains(text, "/:") {
 				r.doubt("resource", "has no wildcards but {name}, and matches the start of a path: write /admin/ or /admin/{id}")
 			}
 			return
@@ -46,7 +46,7 @@ func (r review) resource(source string, valueType model.ValueType, scope variabl
 		if strings.HasPrefix(source, "{{") {
 			source = "/" + source
 		}
-		source = template.WithoutMarkup(source, "…")
+		source = template.WithoutMarkup(source, "‹Liquid›")
 	}
 	if err := mapping.CheckPattern(source); err != nil {
 		r.doubt("resource", "%v", err)

@@ -103,6 +103,19 @@ func (r review) value(field, source string, valueType model.ValueType, scope var
 	}
 }
 
+// nullNumbers finds a null that would silently become a field's default.
+func (r review) nullNumbers(configuration json.RawMessage, fields []Field) {
+	var members map[string]json.RawMessage
+	_ = json.Unmarshal(configuration, &members) // it has been decoded before
+	for _, field := range fields {
+		for name, value := range members {
+			if field.Shape == Whole && field.Default != "" && strings.EqualFold(name, field.Name) && string(value) == "null" {
+				r.doubt(field.Name, "can't be null: write %s, or leave it out", field.Default)
+			}
+		}
+	}
+}
+
 // withinLimits checks the sizes of a decoded configuration, and that nothing required is only white space.
 func (r review) withinLimits(config reflect.Value, fields []Field) bool {
 	before := len(r.doubts)
