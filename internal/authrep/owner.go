@@ -1,8 +1,10 @@
 package authrep
 
 import (
+	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
@@ -11,6 +13,9 @@ import (
 // Owner finds the application whose whole credentials these are or were, in a service or with ID 0 in any. It admits nothing.
 func (e *Engine) Owner(serviceID model.ID, sent model.Credentials) *directory.Application {
 	userKey, appKey := e.vault.Digest(sent.UserKey), e.vault.Digest(sent.AppKey)
+	if sent.AppID == "" && !e.directory.HasKey(userKey) {
+		return nil
+	}
 	for service := range e.services(serviceID) {
 		if app := service.ByUserKey(userKey); app != nil {
 			return app
@@ -23,18 +28,30 @@ func (e *Engine) Owner(serviceID model.ID, sent model.Credentials) *directory.Ap
 	return nil
 }
 
-// IsKey tells whether a word is one of the application's keys, or a user key in the service. Service 0 stands for any.
-func (e *Engine) IsKey(serviceID, applicationID model.ID, word string) bool {
-	digest := e.vault.Digest(word)
-	if app := e.directory.Application(applicationID); app != nil && app.Key(digest) != nil {
-		return true
+// Holder finds the application that has or had this key, in any service. It admits nothing. Of several that share
+// the key it takes the one in the given service, and needs the app ID for an app key.
+func (e *Engine) Holder(serviceID model.ID, appID, key string) *directory.Application {
+	if key == "" {
+		return nil
 	}
-	for service := range e.services(serviceID) {
-		if service.ByUserKey(digest) != nil {
-			return true
+	digest := e.vault.Digest(key)
+	if app, shared := e.directory.SoleHolder(digest); !shared {
+		return app
+	}
+	for _, among := range [...]model.ID{serviceID, 0} {
+		for service := range e.services(among) {
+			if app := cmp.Or(service.ByUserKey(digest), service.ByAppID(appID)); app != nil && app.Key(digest) != nil {
+				return app
+			}
 		}
 	}
-	return false
+	return nil
+}
+
+// IsKey tells whether a word is a key of any application, in any letter case. Its cost does not depend on their number.
+func (e *Engine) IsKey(word string) bool {
+	lowerCase := strings.ToLower(word)
+	return e.directory.HasKey(e.vault.Digest(word)) || lowerCase != word && e.directory.HasKey(e.vault.Digest(lowerCase))
 }
 
 func (e *Engine) services(only model.ID) iter.Seq[*directory.Service] {

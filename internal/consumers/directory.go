@@ -1,11 +1,14 @@
 package consumers
 
 import (
+	"bytes"
 	"cmp"
 	"database/sql"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/directory"
@@ -60,13 +63,14 @@ func (list applicationsByID) find(id model.ID) (*directory.Application, error) {
 
 func attachKeys(view change.View, applications applicationsByID, ids []model.ID) error {
 	query := queries.Among(view.SQL.Table("keys"), "application_id", ids).Order("id")
-	const columns = "application_id, id, digest, CASE WHEN kind = 'app_key' THEN sealed END, expires_at, replaced_at IS NOT NULL, revoked"
+	const columns = "application_id, id, digest, kind = 'app_key', sealed, expires_at, replaced_at IS NOT NULL, revoked"
 	return queries.Scan(query.Select(columns), func(row *sql.Rows) error {
 		var owner model.ID
 		var key directory.Key
-		var digest sql.RawBytes
+		var isAppKey bool
+		var digest, sealed sql.RawBytes
 		var expiry sql.NullTime
-		if err := row.Scan((*int64)(&owner), (*int64)(&key.ID), &digest, &key.Sealed, &expiry, &key.Replaced, &key.Revoked); err != nil {
+		if err := row.Scan((*int64)(&owner), (*int64)(&key.ID), &digest, &isAppKey, &sealed, &expiry, &key.Replaced, &key.Revoked); err != nil {
 			return err
 		}
 		if expiry.Valid {
@@ -75,13 +79,28 @@ func attachKeys(view change.View, applications applicationsByID, ids []model.ID)
 		if len(digest) != len(key.Digest) {
 			return fmt.Errorf("key %d has a damaged digest", key.ID)
 		}
-		key.Digest = vault.Digest(digest)
+		key.Digest, key.LowerCase = vault.Digest(digest), lowerCaseOf(view.Vault, sealed)
+		if isAppKey {
+			key.Sealed = bytes.Clone(sealed)
+		}
 		application, err := applications.find(owner)
 		if err == nil {
 			application.AddKey(key)
 		}
 		return err
 	})
+}
+
+// lowerCaseOf is zero for a key that has no capitals, or whose value cannot be had.
+func lowerCaseOf(secrets *vault.Vault, sealed []byte) (none directory.Fingerprint) {
+	if len(sealed) == 0 {
+		return none
+	}
+	value, err := secrets.Open(vault.ForKeys, sealed)
+	if err != nil || !bytes.ContainsFunc(value, unicode.IsUpper) {
+		return none
+	}
+	return directory.FingerprintOf(secrets.Digest(strings.ToLower(string(value))))
 }
 
 func attachReferrerFilters(view change.View, applications applicationsByID, ids []model.ID) error {

@@ -44,6 +44,8 @@ type Key struct {
 	// Expiry is in Unix milliseconds, or 0 for none. For a revoked key it is when that happened.
 	Expiry            int64
 	Replaced, Revoked bool
+	// LowerCase is set for a kept key with capitals, which lose their case in a host's name.
+	LowerCase Fingerprint
 }
 
 // ExpiresAt is Expiry as a time.

@@ -29,6 +29,8 @@ type Directory struct {
 	services     *xsync.Map[model.ID, *Service]
 	sites        *xsync.Map[string, *Site]
 	applications idtable.Table[atomic.Pointer[Application]]
+	// fingerprints has the keys of all services, to recognise one that was sent to the wrong place.
+	fingerprints *xsync.Map[Fingerprint, holders]
 	// heirs has the ID of the application that counts under a deleted one's.
 	heirs  *xsync.Map[model.ID, model.ID]
 	oldest atomic.Int64
@@ -46,6 +48,7 @@ func New(compile Compile) *Directory {
 		services:     xsync.NewMap[model.ID, *Service](),
 		sites:        xsync.NewMap[string, *Site](),
 		applications: idtable.New[atomic.Pointer[Application]](rowBits),
+		fingerprints: xsync.NewMap[Fingerprint, holders](),
 		heirs:        xsync.NewMap[model.ID, model.ID](),
 		accounts:     idtable.New[accountSpell](rowBits),
 		plans:        map[model.ID]*atomic.Pointer[Plan]{},

@@ -214,6 +214,7 @@ func (d *Directory) putApplication(application *Application) {
 	} else {
 		service.byAppID.Store(application.AppID, application)
 	}
+	d.countKeys(application, 1)
 	if application.CountersID != application.ID {
 		d.heirs.Store(application.CountersID, application.ID)
 	}
@@ -224,6 +225,7 @@ func (d *Directory) putApplication(application *Application) {
 
 // unindex removes the credentials that still lead to an old generation of an application.
 func (d *Directory) unindex(old *Application) {
+	d.countKeys(old, -1)
 	service := d.Service(old.ServiceID)
 	if service == nil {
 		return

@@ -12,7 +12,12 @@ import (
 // noteRefusal puts a refusal where its application's developer and the provider can find it.
 func (x *exchange) noteRefusal(reply *policy.Reply) {
 	call := model.RefusedCall{Detail: reply.Detail}
-	if app := x.findCaller(); app != nil {
+	app := x.findCaller()
+	if app != nil && x.isStray(app) {
+		x.gateway.refusals.NoteStray(x.note(call), x.Check.Credentials, app)
+		return
+	}
+	if app != nil {
 		call.ServiceID, call.ApplicationID = app.ServiceID, app.ID
 	}
 	x.note(call)
@@ -28,7 +33,7 @@ func (x *exchange) noteCutOff(revocation *authrep.Revocation) {
 	x.note(model.RefusedCall{ApplicationID: revocation.ApplicationID, Detail: "the call was cut off while open: " + why})
 }
 
-func (x *exchange) note(call model.RefusedCall) {
+func (x *exchange) note(call model.RefusedCall) model.RefusedCall {
 	r := x.Request
 	x.requestID, x.callerID = refusals.NewRequestID(), call.ApplicationID
 	call.RequestID, call.Status, call.Reason = x.requestID, x.status, x.reason
@@ -37,4 +42,5 @@ func (x *exchange) note(call model.RefusedCall) {
 		call.ServiceID, call.Environment = x.Site.Service.ID, x.Site.Environment
 	}
 	x.gateway.refusals.Note(call, x.Check.Credentials)
+	return call
 }

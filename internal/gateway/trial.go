@@ -74,7 +74,7 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 	x.trial.passed("Host", "%s is served by version %d in %s", r.Host, site.Version, env)
 	reply := x.decide()
 	trial := x.trial
-	if app := x.findCaller(); app != nil {
+	if app := x.findCaller(); app != nil && !x.isStray(app) {
 		trial.ApplicationID = app.ID
 	}
 	if reply != nil {

@@ -21,7 +21,7 @@ func (x *exchange) traceTarget(reply *policy.Reply) {
 }
 
 func (x *exchange) maskedPath() string {
-	return refusals.Mask{Sent: x.Check.Credentials, ServiceID: x.Site.Service.ID, IsKey: x.gateway.engine.IsKey}.Path(x.Seen.RawPath)
+	return refusals.Mask{Sent: x.Check.Credentials, IsKey: x.gateway.engine.IsKey}.Path(x.Seen.RawPath)
 }
 
 // trace lists a policy once: where it answered, or else in the second pass.

@@ -1,6 +1,7 @@
 package serviceapi
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 
@@ -17,7 +18,13 @@ func (a *api) noteRefusal(c echo.Context, call *check, status int) {
 	if app := call.verdict.Application; app != nil {
 		refused.ApplicationID = app.ID
 	}
-	a.Refusals.Note(refused, call.request.Credentials)
+	sent := call.request.Credentials
+	a.Refusals.Note(refused, sent)
+	if refused.ApplicationID == 0 {
+		if app := a.Engine.Holder(refused.ServiceID, sent.AppID, cmp.Or(sent.UserKey, sent.AppKey)); app != nil && app.ServiceID != refused.ServiceID {
+			a.Refusals.NoteStray(refused, sent, app)
+		}
+	}
 	c.Response().Header().Set(echo.HeaderXRequestID, refused.RequestID)
 }
 

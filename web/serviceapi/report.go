@@ -41,7 +41,7 @@ func (a *api) report(c echo.Context) {
 			return
 		}
 		sent := model.Credentials{UserKey: transaction.Get("user_key").Text, AppKey: transaction.Get("app_key").Text}
-		mask := refusals.Mask{Sent: sent, ServiceID: b.service.ID, IsKey: a.Engine.IsKey}
+		mask := refusals.Mask{Sent: sent, IsKey: a.Engine.IsKey}
 		bad = append(bad, model.NewReportError(problem.code, mask.Detail("transaction "+transaction.Name+": "+problem.message)))
 	}
 	if len(bad) > 0 {

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"gatehouse/internal/directory"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/database"
 	"gatehouse/internal/usage/stats"
@@ -74,18 +75,33 @@ func NewRequestID() string {
 
 // Note records a refusal now. Its texts may be a stranger's, of any length; sent are the caller's credentials, to be masked.
 func (l *Log) Note(call model.RefusedCall, sent model.Credentials) {
+	call = l.fitToKeep(call, sent)
+	if call.ServiceID != 0 {
+		l.statistics.AddOne(call.ServiceID, call.ApplicationID, stats.Series{Kind: stats.OfRefusal, Item: call.Reason.Number()}, call.At)
+	}
+	l.enqueue(call)
+}
+
+// NoteStray lists a noted refusal once more, for an application of another service whose key the call carried. Its developer
+// learns only what the caller saw: the reason and the detail would tell of the rules and policies of a service that is not theirs.
+func (l *Log) NoteStray(call model.RefusedCall, sent model.Credentials, holder *directory.Application) {
+	l.enqueue(l.fitToKeep(model.RefusedCall{
+		RequestID: call.RequestID, ServiceID: holder.ServiceID, ApplicationID: holder.ID,
+		Method: call.Method, Host: call.Host, Path: call.Path, Status: call.Status,
+		Reason: model.ApplicationUnknown, Detail: "the call went to another service than this application's",
+	}, sent))
+}
+
+func (l *Log) fitToKeep(call model.RefusedCall, sent model.Credentials) model.RefusedCall {
 	call.At = l.now().UTC()
-	mask := Mask{Sent: sent, ServiceID: call.ServiceID, ApplicationID: call.ApplicationID, IsKey: l.isKey}
+	mask := Mask{Sent: sent, IsKey: l.isKey}
 	call.Method, call.Path, call.Detail = mask.Method(call.Method), mask.Path(call.Path), mask.Detail(call.Detail)
 	if call.Environment == "" {
 		call.Host = mask.Host(call.Host)
 	} else {
 		call.Host = strings.Clone(model.Hostname(call.Host)) // one that an admin chose
 	}
-	if call.ServiceID != 0 {
-		l.statistics.AddOne(call.ServiceID, call.ApplicationID, stats.Series{Kind: stats.OfRefusal, Item: call.Reason.Number()}, call.At)
-	}
-	l.enqueue(call)
+	return call
 }
 
 func (l *Log) enqueue(call model.RefusedCall) {

@@ -2,6 +2,7 @@ package refusals
 
 import (
 	"net/url"
+	"regexp"
 	"strings"
 
 	"gatehouse/internal/model"
@@ -17,20 +18,27 @@ const (
 
 const (
 	// A shorter credential would match ordinary words, and is no secret anyway.
-	shortestMasked   = 4
-	shortestLookedUp = 6
+	shortestMasked = 4
+	// longestLookedUp is the longest key with each character escaped.
+	longestLookedUp = 3 * 256
+	// mostJoined is how many of a text's pieces are tried together as one key.
+	mostJoined = 4
+	// shortestScrambled spares the groups of an IPv6 address, and names such as k8s1a2.
+	shortestScrambled = 10
 	// separators end a word.
 	separators = "/&; \""
 )
 
-// KeyCheck tells whether a word is a key of the application or its service. Service 0 stands for any.
-type KeyCheck func(serviceID, applicationID model.ID, word string) bool
+// scrambled is a host's label with digits strewn among its letters, as few names and most random keys have.
+var scrambled = regexp.MustCompile(`(?i)\b[a-z]*(\d+[a-z]+){2,}\d[a-z\d]*\b`)
+
+// KeyCheck tells whether a word is a key of any application.
+type KeyCheck func(word string) bool
 
 // Mask makes what a caller wrote fit to keep, in case they put a key where none belongs.
 // It hides the credentials that were sent, real keys, and whatever looks like one.
 type Mask struct {
-	Sent                     model.Credentials
-	ServiceID, ApplicationID model.ID
+	Sent model.Credentials
 	// IsKey may be nil.
 	IsKey KeyCheck
 }
@@ -52,7 +60,14 @@ func (m Mask) Path(target string) string {
 
 // Host gives a Host header as model.Hostname does.
 func (m Mask) Host(host string) string {
-	return model.Hostname(m.words(host, maxHost, func(word string) string { return m.word(model.MaskKeyLike(word), m.isKey(word)) }))
+	masked := m.words(host, maxHost, func(word string) string { return model.MaskKeyLike(m.word(word, false)) })
+	// A key that was shown only once cannot be recognised when a client has changed its letter case.
+	return model.Hostname(scrambled.ReplaceAllStringFunc(masked, func(label string) string {
+		if len(label) < shortestScrambled {
+			return label
+		}
+		return hidden(label)
+	}))
 }
 
 // Method is for a request's method, which can be any word.
@@ -72,7 +87,34 @@ func (m Mask) words(text string, limit int, mask func(word string) string) strin
 			text = strings.ReplaceAll(strings.ReplaceAll(text, secret, "…"), strings.ToLower(secret), "…")
 		}
 	}
-	return model.Excerpt(mapPieces(text, separators, limit, mask), limit)
+	return model.Excerpt(mapPieces(m.hideLastPieces(text), separators, limit, mask), limit)
+}
+
+// hideLastPieces hides a key that ends the text and holds separators itself, as an app key in base64 does.
+func (m Mask) hideLastPieces(text string) string {
+	before := strings.LastIndexAny(text, separators)
+	for pieces := 2; pieces <= mostJoined && before >= 0; pieces++ {
+		before = strings.LastIndexAny(text[:before], separators)
+		if m.isKey(text[before+1:]) {
+			return text[:before+1] + "…"
+		}
+	}
+	return text
+}
+
+// hideFirstLabels hides a key that holds dots itself, before a domain or a file's extension.
+func (m Mask) hideFirstLabels(word string) string {
+	end := strings.IndexByte(word, '.')
+	for labels := 2; labels <= mostJoined && end >= 0; labels++ {
+		next := strings.IndexByte(word[end+1:], '.')
+		if next < 0 {
+			break
+		}
+		if end += 1 + next; m.isKey(word[:end]) {
+			return "…" + word[end:]
+		}
+	}
+	return word
 }
 
 // word hides all of a word that is suspect or a key, or else those of its parts that are keys.
@@ -80,6 +122,7 @@ func (m Mask) word(word string, suspect bool) string {
 	if suspect || m.isKey(word) {
 		return hidden(word)
 	}
+	word = m.hideFirstLabels(word)
 	// A key can hold these, so each split is tried only after the whole.
 	for _, inner := range [...]string{":,=@", "."} {
 		if strings.ContainsAny(word, inner) {
@@ -90,13 +133,11 @@ func (m Mask) word(word string, suspect bool) string {
 }
 
 func (m Mask) isKey(word string) bool {
-	if m.IsKey == nil || len(word) < shortestLookedUp {
+	if m.IsKey == nil || len(word) < shortestMasked || len(word) > longestLookedUp {
 		return false
 	}
-	if decoded, err := url.PathUnescape(word); err == nil {
-		word = decoded
-	}
-	return m.IsKey(m.ServiceID, m.ApplicationID, word)
+	decoded, err := url.PathUnescape(word)
+	return m.IsKey(word) || err == nil && decoded != word && m.IsKey(decoded)
 }
 
 func hidden(word string) string { return model.KeyPrefix(word) + "…" }

@@ -120,8 +120,10 @@ func (l *Log) OfApplication(ctx context.Context, applicationID model.ID, filter 
 // Locate tells under which application a refusal is listed, and its request ID as it is spelt there.
 func (l *Log) Locate(ctx context.Context, pastedRequestID string) (applicationID model.ID, requestID string, err error) {
 	found, err := l.Find(ctx, Filter{RequestID: pastedRequestID})
-	if err != nil || len(found.Items) == 0 || found.Items[0].ApplicationID == 0 {
-		return 0, "", cmp.Or(err, model.ErrNotFound)
+	for _, call := range found.Items {
+		if call.ApplicationID != 0 {
+			return call.ApplicationID, call.RequestID, nil
+		}
 	}
-	return found.Items[0].ApplicationID, found.Items[0].RequestID, nil
+	return 0, "", cmp.Or(err, model.ErrNotFound)
 }

@@ -70,9 +70,9 @@ func (l *AccessLog) note(call *gateway.Outcome) {
 		at: l.options.Now(), client: l.options.Proxies.Client(r),
 		requestID: call.RequestID, application: call.ApplicationID, status: call.Status, reason: call.Reason, took: call.Duration,
 	}
-	mask := refusals.Mask{Sent: call.Credentials, ApplicationID: call.ApplicationID, IsKey: l.options.IsKey}
+	mask := refusals.Mask{Sent: call.Credentials, IsKey: l.options.IsKey}
 	if call.Site != nil {
-		mask.ServiceID, e.service, e.environment = call.Site.Service.ID, call.Site.Service.SystemName, call.Site.Environment
+		e.service, e.environment = call.Site.Service.SystemName, call.Site.Environment
 	}
 	e.method, e.path = mask.Method(r.Method), mask.Path(r.RequestURI)
 	select {
