@@ -83,7 +83,7 @@ func (o serviceOriginal) firstConfigs(part imported.Part) (configs []any) {
 		configs = append(configs, nil)
 	}
 	source, ok := o.configSources[part]
-	if !ok {
+	if !ok || source.proxy.KeepLocations { // a setting that is newer than the mark has changed since
 		return configs
 	}
 	config := source.firstIntegration()

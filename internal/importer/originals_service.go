@@ -66,10 +66,15 @@ func (o serviceOriginal) proxyFacts(p threescale.Proxy) string {
 			issuer = facts(issuer, "allow ID token claims")
 		}
 	}
-	return facts(p.Endpoint, p.SandboxEndpoint, p.APIBackend, p.UpstreamCA, p.CredentialsLocation, p.AuthUserKey, p.AuthAppID, p.AuthAppKey,
+	settings := facts(p.Endpoint, p.SandboxEndpoint, p.APIBackend, p.UpstreamCA, p.CredentialsLocation, p.AuthUserKey, p.AuthAppID, p.AuthAppKey,
 		p.SecretToken, p.HostnameRewrite, p.OAuthLoginURL, p.APITestPath,
 		p.AuthFailed, p.AuthFailedType, p.AuthMissing, p.AuthMissingType, p.NoMatch, p.NoMatchType, p.LimitsExceeded, p.LimitsExceededType,
 		numberFacts(p.AuthFailedStatus, p.AuthMissingStatus, p.NoMatchStatus, p.LimitsExceededStatus), issuer)
+	// Only when it is on, so that marks from before the setting stay valid.
+	if p.KeepLocations {
+		return facts(settings, "keep upstream locations")
+	}
+	return settings
 }
 
 func policyFacts(p threescale.Policy) string {

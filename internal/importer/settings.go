@@ -56,6 +56,7 @@ func (c *configWork) translateSettings(p threescale.Proxy, defaults model.Integr
 	for _, s := range settings {
 		*s.place = cmp.Or(s.value, *s.place)
 	}
+	in.KeepLocations = p.KeepLocations
 	if c.AuthMode == model.AuthOIDC {
 		c.translateIssuer(p)
 	}

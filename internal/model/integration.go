@@ -35,6 +35,8 @@ type Integration struct {
 	HostRewrite string `json:"hostname_rewrite"`
 	// UpstreamCA holds certificates, in PEM, to trust for the private API besides the system's.
 	UpstreamCA string `json:"api_backend_ca_certificate"`
+	// KeepLocations passes on a Location as the private API wrote it. Otherwise one on the private URL becomes the public one.
+	KeepLocations bool `json:"keep_upstream_locations,omitempty"`
 	// TestPath is the path in the ready curl lines.
 	TestPath string `json:"api_test_path"`
 	// OAuthLoginURL is kept for API clients and changes nothing here.

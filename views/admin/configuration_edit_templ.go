@@ -156,6 +156,13 @@ func EditConfiguration(service model.Service, edit ConfigurationEdit, form ui.Fo
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
+					templ_7745c5c3_Err = ui.Checkbox(ui.Field{
+						Name: "keep_upstream_locations", Label: "Keep your API's redirects as they are",
+						Hint: "Otherwise a Location, Content-Location or Refresh header that points to the private base URL gets the public one.",
+					}, in.KeepLocations).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
 					return nil
 				})
 				templ_7745c5c3_Err = ui.FormSection("Towards your API", "What the gateway adds to the calls it forwards.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)

@@ -49,6 +49,7 @@ func settingsOf(c model.Config) []setting {
 		{name: "Secret token", shown: model.Mask, hiddenName: "value", hidden: c.SecretToken},
 		{name: "Host rewrite", shown: c.HostRewrite},
 		certificatesSetting("Private API's CA", c.UpstreamCA),
+		flagSetting("Private URL in redirects", c.KeepLocations, "kept", "made public"),
 		{name: "Test path", shown: c.TestPath},
 		{name: "OAuth login URL", shown: c.OAuthLoginURL},
 		{name: "OpenID Connect issuer", shown: c.OIDC.Issuer},

@@ -31,6 +31,7 @@ type proxyFields struct {
 	SecretToken         *string                    `wire:"secret_token"`
 	HostnameRewrite     *string                    `wire:"hostname_rewrite,optional"`
 	UpstreamCA          *string                    `wire:"api_backend_ca_certificate,optional"`
+	KeepLocations       *bool                      `wire:"keep_upstream_locations"`
 	OAuthLoginURL       *string                    `wire:"oauth_login_url,optional"`
 	APITestPath         *string                    `wire:"api_test_path"`
 
@@ -51,6 +52,7 @@ type proxyFields struct {
 func proxyFieldsOf(in *model.Integration) proxyFields {
 	return proxyFields{
 		Endpoint: &in.ProductionURL, SandboxEndpoint: &in.StagingURL, APIBackend: &in.PrivateURL, UpstreamCA: &in.UpstreamCA,
+		KeepLocations:       &in.KeepLocations,
 		CredentialsLocation: &in.CredentialsLocation, AuthUserKey: &in.UserKeyName, AuthAppID: &in.AppIDName, AuthAppKey: &in.AppKeyName,
 		SecretToken: &in.SecretToken, HostnameRewrite: &in.HostRewrite, OAuthLoginURL: &in.OAuthLoginURL, APITestPath: &in.TestPath,
 		AuthFailed: &in.AuthFailed.Body, AuthFailedStatus: &in.AuthFailed.Status, AuthFailedType: &in.AuthFailed.ContentType,

@@ -95,6 +95,7 @@ func readIntegration(form *page.Form, in *model.Integration) error {
 			*setting = form.Text(name)
 		}
 	}
+	in.KeepLocations = form.Bool("keep_upstream_locations")
 	if token := model.Trim(form.Text("secret_token")); token != "" {
 		in.SecretToken = token
 	}

@@ -58,3 +58,16 @@ func TestASecondGatehouseCanBeTheSource(t *testing.T) {
 	m.run()
 	harness.Equal(t, "a second run", m.report.Result.Applications, imported.Count{Unchanged: applications.Total})
 }
+
+func TestKeepingLocationsArrivesInALaterRun(t *testing.T) {
+	t.Parallel()
+	source := harness.Start(t)
+	m := &move{Gatehouse: harness.Start(t), t: t, from: source.AdminURL(), token: harness.AdminToken}
+	s := source.NewService(harness.ServiceSpec{})
+	for _, keep := range []bool{false, true, false} {
+		s.Configure(func(in *model.Integration) { in.KeepLocations = keep })
+		m.run()
+		here := m.rollout(int(s.ID))
+		harness.Equal(t, "draft and production", [2]bool{here.Draft.KeepLocations, here.Production.Config.KeepLocations}, [2]bool{keep, keep})
+	}
+}

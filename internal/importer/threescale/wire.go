@@ -122,6 +122,7 @@ type Proxy struct {
 
 	// These come only from a Gatehouse.
 	UpstreamCA         string `json:"api_backend_ca_certificate"`
+	KeepLocations      bool   `json:"keep_upstream_locations"`
 	PublicIssuer       string `json:"oidc_public_issuer"`
 	Audience           string `json:"oidc_audience"`
 	IssuerCA           string `json:"oidc_ca_certificate"`
