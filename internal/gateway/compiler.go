@@ -3,9 +3,11 @@ package gateway
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"gatehouse/internal/directory"
+	"gatehouse/internal/gateway/location"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/lib/budget"
@@ -30,6 +32,11 @@ type program struct {
 	names   []string
 	apicast int
 	now     func() time.Time
+	// cors says that the chain has that policy.
+	cors bool
+	// private is nil if the upstream's locations are kept as they are.
+	private *location.Private
+	proxies peer.Proxies
 }
 
 // Compiler makes the programs that the directory keeps, and checks their parts before they are saved.
@@ -56,6 +63,13 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		providers:   c.Providers,
 		apicast:     -1,
 		now:         c.Now,
+		proxies:     c.Proxies,
+	}
+	if !config.KeepLocations {
+		var err error
+		if p.private, err = location.NewPrivate(config.Integration); err != nil {
+			return nil, err
+		}
 	}
 	if config.OIDC.Issuer != "" {
 		var err error
@@ -80,6 +94,7 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 	if p.apicast < 0 {
 		return nil, errors.New("the chain lacks apicast, so nothing would check credentials")
 	}
+	p.cors = slices.Contains(p.names, policy.CORS)
 	return p, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"gatehouse/internal/gateway/location"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 	"gatehouse/internal/wire/proxy"
@@ -56,6 +57,9 @@ func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 
 // UpstreamResponded lets the policies see the upstream's response before the caller does.
 func (x *exchange) UpstreamResponded(status int, header http.Header, length int64) error {
+	if private := x.program.private; private != nil && location.In(header) {
+		private.Rewrite(header, x.publicAddress())
+	}
 	if reply := x.finish(policy.Response{Status: status, Header: header, Length: length, FromUpstream: true}); reply != nil {
 		return replaced{reply}
 	}
@@ -82,11 +86,20 @@ func (x *exchange) answer(w http.ResponseWriter, reply *policy.Reply) {
 			header.Set("Retry-After", strconv.FormatInt(seconds, 10))
 		}
 	}
-	if x.program != nil {
-		x.finish(policy.Response{Status: reply.Status, Header: header, Length: int64(len(reply.Body))})
+	if reply.Status == http.StatusUnauthorized && x.program != nil {
+		header["Www-Authenticate"] = []string{x.challenge(reply.Reason)}
 	}
-	w.WriteHeader(reply.Status)
-	_, _ = io.WriteString(w, reply.Body) // a caller who has gone needs no answer
+	// Only the caller sees another status: policies, statistics and logs keep the real one.
+	status, body := reply.Status, reply.Body
+	if mediaType := grpcMediaType(x.Request); mediaType != "" && reply.Reason != "" {
+		setGRPCRefusal(header, x.Request, mediaType, reply)
+		status, body = http.StatusOK, ""
+	}
+	if x.program != nil {
+		x.finish(policy.Response{Status: reply.Status, Header: header, Length: int64(len(body))})
+	}
+	w.WriteHeader(status)
+	_, _ = io.WriteString(w, body) // a caller who has gone needs no answer
 }
 
 // finish is the last step for every response of a known service. Only an upstream's can be replaced.
@@ -98,6 +111,9 @@ func (x *exchange) finish(response policy.Response) *policy.Reply {
 	}
 	if x.debug {
 		x.explain(response.Header)
+	}
+	if x.program.cors {
+		exposeOwnHeaders(response.Header)
 	}
 	if x.Verdict.Application != nil {
 		x.gateway.engine.NoteStatus(&x.Verdict, response.Status)

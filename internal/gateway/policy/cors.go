@@ -11,6 +11,9 @@ import (
 	"gatehouse/internal/model"
 )
 
+// CORS is the policy's name in a chain.
+const CORS = "cors"
+
 type corsConfig struct {
 	AllowOrigin      string   `json:"allow_origin" label:"Allowed origin" hint:"*, an origin such as https://app.example.com, or a regular expression for the whole origin or host. Empty allows the caller's own."`
 	AllowMethods     []string `json:"allow_methods" label:"Allowed methods" hint:"Empty allows the method that the browser asks for."`
@@ -28,7 +31,7 @@ type cors struct {
 
 func corsKind() Kind {
 	return configured(Kind{
-		Name: "cors", Label: "CORS", BeforeAPIcast: true,
+		Name: CORS, Label: "CORS", BeforeAPIcast: true,
 		Summary: "Answers browsers' preflights, and adds CORS headers to every response.",
 	}, compileCORS)
 }
