@@ -23,7 +23,8 @@ func (s *Server) listen(ctx context.Context) (err error) {
 		{"portal", s.config.PortalListen, &s.portal},
 		{"gateway", s.config.GatewayListen, &s.gateway},
 	} {
-		options := listener.Options{GRPC: port.listener == &s.gateway, StallTimeout: s.config.ClientTimeout, Log: s.config.Log}
+		isGateway := port.listener == &s.gateway
+		options := listener.Options{GRPC: isGateway, MalformedTargets: isGateway, StallTimeout: s.config.ClientTimeout, Log: s.config.Log}
 		if len(s.config.TLSListeners) == 0 || slices.Contains(s.config.TLSListeners, port.name) {
 			options.Certificates = s.certificates
 		}

@@ -50,7 +50,11 @@ func Send(baseURL string, request Request) (Reply, error) {
 	// A server may answer without reading all of a body, so the answer is awaited meanwhile.
 	go func() { _, _ = io.WriteString(connection, wire.String()+"\r\n"+request.Body) }()
 
-	response, err := http.ReadResponse(bufio.NewReader(connection), &http.Request{Method: method})
+	reader := bufio.NewReader(connection)
+	response, err := http.ReadResponse(reader, &http.Request{Method: method})
+	for err == nil && response.StatusCode < http.StatusOK && response.StatusCode != http.StatusSwitchingProtocols {
+		response, err = http.ReadResponse(reader, &http.Request{Method: method}) //nolint:bodyclose // an interim response has none
+	}
 	if err != nil {
 		return Reply{}, err
 	}

@@ -1,12 +1,9 @@
 package listener
 
 import (
-	"context"
-	"crypto/tls"
 	"errors"
 	"io"
 	"net"
-	"net/http"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -15,104 +12,86 @@ import (
 	"gatehouse/internal/wire/tcp"
 )
 
-// checksPerTimeout is how often a blocked write is checked within the stall timeout.
-const checksPerTimeout = 4
+const (
+	// checksPerTimeout is how often a blocked write is checked within the stall timeout.
+	checksPerTimeout = 4
+	// A client that is still sending when its connection is closed gets so long to finish, and to pause.
+	lingerTime  = 30 * time.Second
+	lingerPause = 5 * time.Second
+)
 
-// timeoutListener accepts connections that time out when their client stalls.
-type timeoutListener struct {
-	*net.TCPListener
-	stallTimeout time.Duration
-}
-
-func (s timeoutListener) Accept() (net.Conn, error) {
-	socket, err := s.AcceptTCP()
-	if err != nil {
-		return nil, err
-	}
-	direct := tcp.Direct(socket)
-	c := &connection{Conn: socket, tcp: socket, reader: newDeadlineReader(socket, direct), writer: direct, stallTimeout: s.stallTimeout}
-	_ = c.scheduleCheck() // on a dead connection, the first read fails too
-	return c, nil
-}
-
-// connection gives up on a client that stalls. It embeds only net.Conn, because TCPConn.ReadFrom would go around Write.
+// connection is a client's socket, below any TLS, and gives up on a client that stalls. It embeds only net.Conn,
+// because TCPConn.ReadFrom would go around Write.
 type connection struct {
 	net.Conn
 	tcp          *net.TCPConn
-	reader       *deadlineReader
-	writer       io.Writer
+	direct       io.ReadWriter
 	stallTimeout time.Duration
-
 	// ownWriteDeadline is set while the connection's user has a deadline in place of ours.
 	ownWriteDeadline atomic.Bool
-
-	// inBody is set from the start of an HTTP/1 request that has a body until net/http next moves the read deadline,
-	// which it does at the body's end. That covers a body that the handler leaves to net/http to discard.
-	inBody atomic.Bool
-	bodyMu sync.Mutex
+	// readingBody is set during a read of a request's body. bodyMu keeps the read deadline in step with it.
+	readingBody atomic.Bool
+	bodyMu      sync.Mutex
 	// bodyCut is final: what is left of a body must never be read as the next request.
-	bodyCut bool
+	bodyCut atomic.Bool
+	// mayBeSending makes Close linger.
+	mayBeSending atomic.Bool
+	closing      sync.Once
+}
+
+func newConnection(socket *net.TCPConn, stallTimeout time.Duration) *connection {
+	c := &connection{Conn: socket, tcp: socket, direct: tcp.Direct(socket), stallTimeout: stallTimeout}
+	_ = c.scheduleCheck() // on a dead connection, the first read fails too
+	return c
 }
 
 type connectionKey struct{}
 
-func withConnection(ctx context.Context, conn net.Conn) context.Context {
-	if secured, ok := conn.(*tls.Conn); ok {
-		conn = secured.NetConn()
-	}
-	return context.WithValue(ctx, connectionKey{}, conn)
-}
-
-func connectionOf(r *http.Request) *connection {
-	return r.Context().Value(connectionKey{}).(*connection)
-}
-
-func (c *connection) awaitBody() { c.inBody.Store(true) }
-
 func (c *connection) Read(p []byte) (int, error) {
-	if !c.inBody.Load() {
-		return c.reader.Read(p)
+	if c.bodyCut.Load() {
+		return 0, io.EOF
 	}
-	if err := c.renewBodyDeadline(); err != nil {
-		return 0, err
+	return c.direct.Read(p)
+}
+
+// readBody makes one read of a request's body, for which the client has the stall timeout.
+func (c *connection) readBody(body io.Reader, p []byte) (int, error) {
+	c.setReadingBody(true, time.Now().Add(c.stallTimeout))
+	n, err := body.Read(p)
+	if err == io.EOF {
+		c.setReadingBody(false, time.Time{})
+		return n, err
 	}
-	n, err := c.reader.Read(p)
-	if errors.Is(err, os.ErrDeadlineExceeded) {
-		c.bodyMu.Lock()
-		defer c.bodyMu.Unlock()
-		c.bodyCut = true
+	c.readingBody.Store(false)
+	if err != nil {
+		c.bodyCut.Store(true)
 	}
 	return n, err
 }
 
-func (c *connection) renewBodyDeadline() error {
+func (c *connection) setReadingBody(reading bool, deadline time.Time) {
 	c.bodyMu.Lock()
 	defer c.bodyMu.Unlock()
-	if c.bodyCut {
-		return &net.OpError{Op: "read", Net: "tcp", Err: os.ErrDeadlineExceeded}
-	}
-	if c.inBody.Load() {
-		c.reader.setDeadline(time.Now().Add(c.stallTimeout))
-	}
-	return nil
+	c.readingBody.Store(reading)
+	_ = c.SetReadDeadline(deadline) // fails only on a closed socket, as a read then does
 }
 
-func (c *connection) SetReadDeadline(deadline time.Time) error {
-	if c.inBody.Load() {
-		c.bodyMu.Lock()
-		defer c.bodyMu.Unlock()
-		// A deadline in the past is how a read in progress is called off.
-		c.bodyCut = c.bodyCut || !deadline.IsZero() && time.Until(deadline) <= 0
-		c.inBody.Store(c.bodyCut)
+// excuseSilence lets a client pause in its body for as long as the response flows.
+func (c *connection) excuseSilence() {
+	c.bodyMu.Lock()
+	defer c.bodyMu.Unlock()
+	if c.readingBody.Load() {
+		_ = c.SetReadDeadline(time.Now().Add(c.stallTimeout)) // as above
 	}
-	c.reader.setDeadline(deadline)
-	return nil
 }
 
 // Write leaves the deadline alone until it expires, so a busy connection moves a timer only a few times a minute.
 func (c *connection) Write(p []byte) (written int, err error) {
+	if c.readingBody.Load() {
+		c.excuseSilence()
+	}
 	for idleChecks := 0; ; idleChecks++ {
-		n, err := c.writer.Write(p[written:])
+		n, err := c.direct.Write(p[written:])
 		written += n
 		if err == nil || !errors.Is(err, os.ErrDeadlineExceeded) || c.ownWriteDeadline.Load() {
 			return written, err
@@ -151,3 +130,26 @@ func (c *connection) SetDeadline(deadline time.Time) error {
 
 // CloseWrite lets a tunnel pass on the end of one direction.
 func (c *connection) CloseWrite() error { return c.tcp.CloseWrite() }
+
+// Close first reads what a client is still sending. Closed on unread bytes, a socket is reset, and the client loses its answer.
+func (c *connection) Close() (err error) {
+	c.closing.Do(func() {
+		if c.mayBeSending.Load() && c.tcp.CloseWrite() == nil {
+			go c.linger()
+		} else {
+			err = c.tcp.Close()
+		}
+	})
+	return err
+}
+
+func (c *connection) linger() {
+	defer func() { _ = c.tcp.Close() }()
+	buffer := make([]byte, 16<<10)
+	for began := time.Now(); time.Since(began) < lingerTime; {
+		_ = c.tcp.SetReadDeadline(time.Now().Add(lingerPause)) // fails only on a closed socket, as the read then does
+		if _, err := c.tcp.Read(buffer); err != nil {
+			return
+		}
+	}
+}

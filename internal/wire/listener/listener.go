@@ -1,4 +1,6 @@
 // Package listener serves HTTP on one port, with TLS and with limits on what a client may hold up.
+//
+// Ordinary HTTP/1.1 is served by a loop of our own, at about half of net/http's cost. Anything else is handed over to net/http.
 package listener
 
 import (
@@ -11,7 +13,13 @@ import (
 	"net/http"
 	"os"
 	"strconv"
+	"sync"
+	"sync/atomic"
 	"time"
+
+	"github.com/puzpuzpuz/xsync/v4"
+
+	"gatehouse/internal/lib/outage"
 )
 
 const (
@@ -19,6 +27,8 @@ const (
 	headerTimeout       = 10 * time.Second
 	idleTimeout         = 2 * time.Minute
 	defaultStallTimeout = time.Minute
+	// pollInterval is the pause after a failed accept, and between looks for idle connections at shutdown.
+	pollInterval = 20 * time.Millisecond
 )
 
 // Options describe a listener.
@@ -28,6 +38,8 @@ type Options struct {
 	Certificates *Certificates
 	// GRPC admits HTTP/2 without TLS, and lets the caller on a gRPC stream be silent.
 	GRPC bool
+	// MalformedTargets lets the handler refuse a target with a space or a bad escape, and so record it. Its connection then ends.
+	MalformedTargets bool
 	// StallTimeout is how long a client may stall a request's body or a response. Zero means a minute.
 	StallTimeout time.Duration
 	Log          *slog.Logger
@@ -37,7 +49,14 @@ type Options struct {
 type Listener struct {
 	options Options
 	socket  *net.TCPListener
-	http    *http.Server
+	// tls is nil for plain HTTP.
+	tls       *tls.Config
+	handler   http.Handler
+	http      *http.Server
+	handovers *handovers
+	// clients are the connections in the loop.
+	clients  *xsync.Map[*client, struct{}]
+	stopping atomic.Bool
 }
 
 // Listen opens the port. Its error gives the bare cause, without the address.
@@ -56,39 +75,50 @@ func Listen(ctx context.Context, options Options) (*Listener, error) {
 	protocols.SetHTTP1(true)
 	protocols.SetHTTP2(options.Certificates != nil)
 	protocols.SetUnencryptedHTTP2(options.Certificates == nil && options.GRPC)
-	return &Listener{options, socket.(*net.TCPListener), &http.Server{
+	l := &Listener{
+		options: options, socket: socket.(*net.TCPListener), clients: xsync.NewMap[*client, struct{}](),
+		handovers: &handovers{address: socket.Addr(), conns: make(chan net.Conn), closed: make(chan struct{})},
+	}
+	l.http = &http.Server{
+		Handler:           http.HandlerFunc(l.serveHandedOver),
 		Protocols:         protocols,
 		ReadHeaderTimeout: min(headerTimeout, options.StallTimeout),
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
-		ConnContext:       withConnection,
+		ConnContext:       withClient,
 		ErrorLog:          slog.NewLogLogger(options.Log.Handler(), slog.LevelWarn),
-	}}, nil
+	}
+	if options.Certificates != nil {
+		l.tls = &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: options.Certificates.choose, NextProtos: []string{"h2", "http/1.1"}}
+	}
+	return l, nil
 }
 
 // Serve answers requests until Stop, and then gives nil.
 func (l *Listener) Serve(handler http.Handler) error {
-	l.http.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.ProtoMajor == 2 {
-			l.serveStream(handler, w, r)
-			return
+	l.handler = handler
+	go func() { _ = l.http.Serve(l.handovers) }() // it ends only when they are closed
+	accepting := outage.New(l.options.Log, slog.LevelError, "connections cannot be accepted", "connections are being accepted again")
+	for {
+		socket, err := l.socket.AcceptTCP()
+		if errors.Is(err, net.ErrClosed) {
+			if l.stopping.Load() {
+				return nil
+			}
+			return err
 		}
-		if r.ContentLength != 0 {
-			connectionOf(r).awaitBody()
+		// Other faults pass, such as a lack of file descriptors.
+		if accepting.Note(context.Background(), err); err != nil {
+			time.Sleep(pollInterval)
+			continue
 		}
-		handler.ServeHTTP(w, r)
-	})
-	var err error
-	if socket := (timeoutListener{l.socket, l.options.StallTimeout}); l.options.Certificates == nil {
-		err = l.http.Serve(socket)
-	} else {
-		l.http.TLSConfig = &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: l.options.Certificates.choose}
-		err = l.http.ServeTLS(socket, "", "")
+		c := l.newClient(socket)
+		l.clients.Store(c, struct{}{})
+		go func() {
+			defer l.clients.Delete(c)
+			c.serve()
+		}()
 	}
-	if errors.Is(err, http.ErrServerClosed) {
-		return nil
-	}
-	return err
 }
 
 // URL is the address at which someone on this machine reaches the listener.
@@ -111,8 +141,25 @@ func (l *Listener) URLOf(host string) string {
 
 // Stop lets calls in progress finish until ctx ends, then cuts them off.
 func (l *Listener) Stop(ctx context.Context) {
-	if l.http.Shutdown(ctx) != nil {
-		_ = l.http.Close()
+	l.stopping.Store(true)
+	_ = l.socket.Close()
+	var handedOver sync.WaitGroup
+	defer handedOver.Wait()
+	handedOver.Go(func() {
+		if l.http.Shutdown(ctx) != nil {
+			_ = l.http.Close()
+		}
+	})
+	for l.clients.Size() > 0 {
+		time.Sleep(pollInterval)
+		late := ctx.Err() != nil
+		for c := range l.clients.All() {
+			if c.idle.CompareAndSwap(true, false) || late {
+				_ = c.socket.tcp.Close()
+			}
+		}
+		if late {
+			return
+		}
 	}
-	_ = l.socket.Close() // in case it was never served
 }

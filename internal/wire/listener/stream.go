@@ -41,7 +41,7 @@ func (a *activity) stalled() bool {
 	return a.idleChecks == checksPerTimeout
 }
 
-func (l *Listener) serveStream(handler http.Handler, w http.ResponseWriter, r *http.Request) {
+func (l *Listener) serveStream(w http.ResponseWriter, r *http.Request) {
 	s := &stream{ResponseWriter: w, stallTimeout: l.options.StallTimeout}
 	mayBeSilent := l.options.GRPC && strings.HasPrefix(r.Header.Get("Content-Type"), "application/grpc")
 	if r.ContentLength != 0 && !mayBeSilent {
@@ -51,7 +51,7 @@ func (l *Listener) serveStream(handler http.Handler, w http.ResponseWriter, r *h
 	s.timer = time.AfterFunc(s.stallTimeout/checksPerTimeout, s.check)
 	s.mu.Unlock()
 	defer s.end()
-	handler.ServeHTTP(s, r)
+	l.handler.ServeHTTP(s, r)
 }
 
 func (s *stream) check() {
@@ -60,7 +60,10 @@ func (s *stream) check() {
 	if s.ended {
 		return
 	}
-	control, past := http.NewResponseController(s.ResponseWriter), time.Unix(1, 0)
+	control, past := http.NewResponseController(s.ResponseWriter), longAgo()
+	if s.writing.steps.Load() != s.writing.seen {
+		s.reading.idleChecks = 0 // a client may pause for as long as the response flows
+	}
 	if s.reading.stalled() {
 		_ = control.SetReadDeadline(past)
 	}

@@ -2,13 +2,16 @@ package proxy
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
 	"os"
+	"time"
 
+	"gatehouse/internal/wire/fields"
 	"gatehouse/internal/wire/tcp"
 )
 
@@ -20,6 +23,13 @@ type connection struct {
 	reader *bufio.Reader
 	// scratch holds the head being written or read.
 	scratch []byte
+	// order is that of the latest response's fields.
+	order    fields.Order
+	openedAt time.Time
+	// checked is the number of the pool's latest check that found it quiet.
+	checked uint64
+	// handshake names that of TLS 1.2, which the upstream may ask to repeat.
+	handshake []byte
 }
 
 func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connection, error) {
@@ -30,7 +40,7 @@ func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connecti
 		return nil, err
 	}
 	conn := dialed.(*net.TCPConn)
-	c := &connection{socket: socket{TCPConn: conn, direct: tcp.Direct(conn)}}
+	c := &connection{socket: socket{TCPConn: conn, direct: tcp.Direct(conn), descriptor: tcp.Descriptor(conn)}, openedAt: time.Now()}
 	c.stream = &c.socket
 	c.socket.begin(ctx, timeouts)
 	if upstream.tls != nil {
@@ -40,7 +50,7 @@ func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connecti
 			c.close()
 			return nil, fmt.Errorf("TLS with %s: %w", upstream.address, err)
 		}
-		c.stream = secure
+		c.stream, c.handshake = secure, secure.ConnectionState().TLSUnique
 	}
 	c.reader = bufio.NewReaderSize(c.stream, 8<<10)
 	return c, nil
@@ -52,6 +62,11 @@ func (c *connection) drained() bool {
 	_, err := c.reader.Peek(1)
 	c.socket.dry = false
 	return errors.Is(err, os.ErrDeadlineExceeded)
+}
+
+// renegotiated tells whether the upstream has used up the one renegotiation that a connection is allowed.
+func (c *connection) renegotiated() bool {
+	return c.handshake != nil && !bytes.Equal(c.handshake, c.stream.(*tls.Conn).ConnectionState().TLSUnique)
 }
 
 // close may be called from any goroutine. It sends no TLS alert, which could block.

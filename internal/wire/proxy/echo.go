@@ -31,7 +31,7 @@ func (echoAPI) RoundTrip(r *http.Request) (*http.Response, error) {
 		answer.Headers[name] = strings.Join(values, ", ")
 	}
 	// The answer goes to the caller, who must not learn this.
-	answer.Headers[secretTokenHeader] = "(hidden)"
+	answer.Headers[http.CanonicalHeaderKey(secretTokenHeader)] = "(hidden)"
 	if r.Body != nil {
 		defer r.Body.Close()
 		body, err := io.ReadAll(io.LimitReader(r.Body, maxEchoedBody))

@@ -6,10 +6,15 @@ import (
 	"io"
 	"net/http"
 	"runtime"
+
+	"gatehouse/internal/wire/fields"
 )
 
 // maxInlineBody is the largest body that is read whole and sent with the head. A longer one streams.
 const maxInlineBody = 16 << 10
+
+// maxInterim is how many interim responses may come before the final one.
+const maxInterim = 10_000
 
 // exchange is one call over HTTP/1.1.
 type exchange struct {
@@ -26,6 +31,14 @@ type exchange struct {
 func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 	x := exchange{proxy: p, w: w, call: call}
 	r, pool := call.Request, p.poolOf(call.Upstream)
+	if r.ContentLength < 0 {
+		// Many upstreams read only a body that has a length.
+		ahead := readAhead(r.Body)
+		defer ahead.stop(w, call)
+		if r.Body = ahead; ahead.endsSoon() {
+			r.ContentLength, r.Header["Content-Length"] = int64(len(ahead.data)), []string{}
+		}
+	}
 	if r.ContentLength > 0 && !x.streams() {
 		x.body = make([]byte, r.ContentLength)
 		if _, err := io.ReadFull(r.Body, x.body); err != nil {
@@ -39,7 +52,7 @@ func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 	// If the answer comes before the whole request, the caller's connection cannot carry another.
 	if x.upload != nil && !x.upload.allRead.Load() && r.ProtoMajor == 1 {
 		x.head.early = true
-		_ = http.NewResponseController(w).EnableFullDuplex() // net/http's own writers support it
+		_ = http.NewResponseController(w).EnableFullDuplex() // the listener's writers support it
 	}
 	if err == nil {
 		err = x.answer()
@@ -54,7 +67,7 @@ func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 			err = uploadErr
 		}
 	}
-	if x.conn.socket.end() && reusable && x.conn.drained() {
+	if x.conn.socket.end() && reusable && x.conn.drained() && !x.conn.renegotiated() {
 		pool.put(x.conn)
 	} else {
 		x.conn.close()
@@ -108,11 +121,40 @@ func (x *exchange) attempt() (err error) {
 	}
 	// The answer cannot be there yet. Letting other calls run first mostly saves a read that finds nothing.
 	runtime.Gosched()
-	x.head, err = c.readResponseHead(x.call.Request.Method, x.w.Header())
-	if err != nil && x.upload != nil {
+	if err = x.readFinalHead(); err != nil && x.upload != nil {
 		err = x.upload.blame(err)
 	}
 	return err
+}
+
+// readFinalHead passes interim responses on as they come.
+func (x *exchange) readFinalHead() (err error) {
+	r, header := x.call.Request, x.w.Header()
+	for range maxInterim {
+		x.head, err = x.conn.readResponseHead(r.Method, header)
+		if err != nil || x.head.status >= http.StatusOK || x.head.status == http.StatusSwitchingProtocols {
+			return err
+		}
+		// The listener has said 100 Continue itself, if the caller asked for it. HTTP/1.0 knows none of them.
+		if x.head.status != http.StatusContinue && r.ProtoAtLeast(1, 1) {
+			dropHopByHop(header)
+			delete(header, "Content-Length")
+			x.writeHeader()
+		}
+		clear(header)
+		if err := r.Context().Err(); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("the upstream sent %d interim responses and no final one", maxInterim)
+}
+
+func (x *exchange) writeHeader() {
+	if ordered, ok := x.w.(fields.Writer); ok {
+		ordered.WriteHeaderInOrder(x.head.status, &x.conn.order)
+	} else {
+		x.w.WriteHeader(x.head.status)
+	}
 }
 
 func (x *exchange) answer() error {
@@ -128,7 +170,7 @@ func (x *exchange) answer() error {
 	if err := prepareResponse(x.call, head.status, header, head.length); err != nil {
 		return err
 	}
-	x.w.WriteHeader(head.status)
+	x.writeHeader()
 	switch {
 	case !head.hasBody:
 		return nil

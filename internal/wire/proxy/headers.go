@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	secretTokenHeader = "X-3scale-Proxy-Secret-Token"
-	realIPHeader      = "X-Real-Ip"
+	secretTokenHeader = "X-3scale-proxy-secret-token"
+	realIPHeader      = "X-Real-IP"
 )
 
 // SameHeader compares names as CGI-style upstreams do, to which letter case is nothing and _ is -.
@@ -111,7 +111,7 @@ func dropHopByHop(header http.Header) {
 	}
 }
 
-// eachRequestField gives the headers that the upstream gets, but for Host and the framing.
+// eachRequestField gives the headers that the upstream gets, but for Host and Transfer-Encoding: the caller's, and then ours.
 func eachRequestField(call *Call, field func(name, value string)) {
 	r := call.Request
 	address, proto := peerAddress(r), "http"
@@ -119,24 +119,23 @@ func eachRequestField(call *Call, field func(name, value string)) {
 		proto = "https"
 	}
 	forwardedFor, forwardedHost := address, r.Host
-	for name, values := range r.Header {
-		switch {
-		case len(values) == 0 || hopByHop(name) || isOurs(name):
+	call.order.Each(r.Header, func(name, key, value string) {
+		switch key {
 		// Reading the body answers an Expect, and a request's trailers could forge headers.
-		case name == "Host" || name == "Content-Length" || name == "Expect" || name == "Trailer":
+		case "Host", "Expect", "Trailer":
 		// Scrub has left these three only if a trusted proxy or a policy set them.
-		case name == "X-Forwarded-For":
-			forwardedFor = strings.Join(values, ", ") + ", " + address
-		case name == "X-Forwarded-Host":
-			forwardedHost = values[0]
-		case name == "X-Forwarded-Proto":
-			proto = values[0]
+		case "X-Forwarded-For":
+			forwardedFor = strings.TrimSuffix(forwardedFor, address) + value + ", " + address
+		case "X-Forwarded-Host":
+			forwardedHost = r.Header[key][0]
+		case "X-Forwarded-Proto":
+			proto = r.Header[key][0]
 		default:
-			for _, value := range values {
+			if !hopByHop(key) && !isOurs(key) {
 				field(name, value)
 			}
 		}
-	}
+	})
 	field(secretTokenHeader, call.Upstream.secretToken)
 	field(realIPHeader, address)
 	field("X-Forwarded-For", forwardedFor)

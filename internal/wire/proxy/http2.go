@@ -2,15 +2,14 @@ package proxy
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io"
 	"maps"
 	"net"
 	"net/http"
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/puzpuzpuz/xsync/v4"
 )
 
 // transportKey is all that decides whether two gRPC calls can share a transport.
@@ -28,31 +27,47 @@ func isGRPC(r *http.Request) bool {
 	return found && (subtype == "" || subtype[0] == '+' || subtype[0] == ';')
 }
 
+// agedTransport is replaced after maxAge, since a connection that is never idle would keep to an old address.
+type agedTransport struct {
+	*http.Transport
+	madeAt time.Time
+}
+
 func (p *Proxy) http2(call *Call) *http.Transport {
-	timeouts := call.Timeouts
-	transport, _ := p.transports.LoadOrCompute(transportKey{call.Upstream.origin, timeouts}, func() (*http.Transport, bool) {
-		var protocols http.Protocols
-		protocols.SetHTTP2(true)
-		protocols.SetUnencryptedHTTP2(true)
-		return &http.Transport{
-			Protocols:             &protocols,
-			HTTP2:                 &http.HTTP2Config{WriteByteTimeout: timeouts.Send, SendPingTimeout: 5 * time.Minute},
-			DialContext:           (&net.Dialer{Timeout: timeouts.Connect}).DialContext,
-			TLSClientConfig:       call.Upstream.tls.Clone(),
-			TLSHandshakeTimeout:   timeouts.Connect,
-			ResponseHeaderTimeout: timeouts.Read,
-			IdleConnTimeout:       maxIdleTime,
-			DisableCompression:    true,
-		}, false
+	current, _ := p.transports.Compute(transportKey{call.Upstream.origin, call.Timeouts}, func(old agedTransport, found bool) (agedTransport, xsync.ComputeOp) {
+		if found && time.Since(old.madeAt) < p.maxAge {
+			return old, xsync.CancelOp
+		}
+		if found {
+			go old.CloseIdleConnections() // its open streams go on
+		}
+		return agedTransport{newTransport(call.Upstream, call.Timeouts), time.Now()}, xsync.UpdateOp
 	})
-	return transport
+	return current.Transport
+}
+
+func newTransport(upstream *Upstream, timeouts Timeouts) *http.Transport {
+	var protocols http.Protocols
+	protocols.SetHTTP2(true)
+	protocols.SetUnencryptedHTTP2(true)
+	return &http.Transport{
+		Protocols:             &protocols,
+		HTTP2:                 &http.HTTP2Config{WriteByteTimeout: timeouts.Send, SendPingTimeout: 5 * time.Minute},
+		DialContext:           (&net.Dialer{Timeout: timeouts.Connect}).DialContext,
+		TLSClientConfig:       upstream.tls.Clone(),
+		TLSHandshakeTimeout:   timeouts.Connect,
+		ResponseHeaderTimeout: timeouts.Read,
+		IdleConnTimeout:       maxAge,
+		DisableCompression:    true,
+	}
 }
 
 // roundTrip forwards a call through one of net/http's transports.
 func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.RoundTripper) error {
 	ctx, cancel := context.WithCancel(call.Request.Context())
 	defer cancel()
-	response, err := transport.RoundTrip(outgoing(call).WithContext(ctx))
+	quiet := &silence{limit: call.Timeouts.Read, giveUp: cancel}
+	response, err := transport.RoundTrip(outgoing(call, quiet).WithContext(ctx))
 	if err != nil {
 		return err
 	}
@@ -69,7 +84,7 @@ func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.Roun
 		return err
 	}
 	w.WriteHeader(response.StatusCode)
-	body := timeoutBody{response.Body, call.Timeouts.Read, cancel}
+	body := upstreamBody{response.Body, quiet}
 	if err := p.stream(w, call, body, headOnly || call.Upstream.echo); err != nil {
 		return err
 	}
@@ -79,7 +94,7 @@ func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.Roun
 	return nil
 }
 
-func outgoing(call *Call) *http.Request {
+func outgoing(call *Call, quiet *silence) *http.Request {
 	in, upstream := call.Request, call.Upstream
 	out := &http.Request{
 		Method: in.Method, Host: upstream.host, ContentLength: in.ContentLength,
@@ -95,38 +110,12 @@ func outgoing(call *Call) *http.Request {
 		out.URL.Opaque = path
 	}
 	eachRequestField(call, out.Header.Add)
+	out.Header.Del("Content-Length")
 	if isGRPC(in) {
 		out.Header.Set("Te", "trailers")
 	}
 	if in.ContentLength != 0 {
-		out.Body = callerBody{in.Body}
+		out.Body = callerBody{in.Body, quiet}
 	}
 	return out
-}
-
-// callerBody marks its faults as the caller's.
-type callerBody struct{ io.ReadCloser }
-
-func (b callerBody) Read(p []byte) (int, error) {
-	n, err := b.ReadCloser.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = fmt.Errorf("%w: %w", ErrCallerBody, err)
-	}
-	return n, err
-}
-
-// timeoutBody limits the time of each read.
-type timeoutBody struct {
-	reader  io.Reader
-	timeout time.Duration
-	giveUp  func()
-}
-
-func (b timeoutBody) Read(p []byte) (int, error) {
-	timer := time.AfterFunc(b.timeout, b.giveUp)
-	n, err := b.reader.Read(p)
-	if !timer.Stop() {
-		err = errors.New("the upstream was silent for longer than the read timeout")
-	}
-	return n, err
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/puzpuzpuz/xsync/v4"
 
+	"gatehouse/internal/wire/fields"
 	"gatehouse/internal/wire/peer"
 )
 
@@ -55,14 +56,17 @@ type Call struct {
 	ResponseLimit int64
 	Observer      Observer
 
+	// order is nil unless the listener knows it.
+	order        *fields.Order
 	callerWaited bool
 }
 
 // Proxy is safe for concurrent use.
 type Proxy struct {
 	proxies    peer.Proxies
+	maxAge     time.Duration
 	pools      *xsync.Map[origin, *pool]
-	transports *xsync.Map[transportKey, *http.Transport]
+	transports *xsync.Map[transportKey, agedTransport]
 	// tunnels are the callers' ends of open WebSockets, which net/http no longer tracks.
 	tunnels *xsync.Map[net.Conn, struct{}]
 	buffers sync.Pool
@@ -74,8 +78,9 @@ const bufferSize = 32 << 10
 func New(proxies peer.Proxies) *Proxy {
 	return &Proxy{
 		proxies:    proxies,
+		maxAge:     maxAge,
 		pools:      xsync.NewMap[origin, *pool](),
-		transports: xsync.NewMap[transportKey, *http.Transport](),
+		transports: xsync.NewMap[transportKey, agedTransport](),
 		tunnels:    xsync.NewMap[net.Conn, struct{}](),
 		buffers:    sync.Pool{New: func() any { return new([bufferSize]byte) }},
 	}
@@ -84,6 +89,9 @@ func New(proxies peer.Proxies) *Proxy {
 // Forward sends the call and relays the response. After any error but ErrInterrupted and ErrCallerGone, nothing has been sent.
 func (p *Proxy) Forward(w http.ResponseWriter, call *Call) (err error) {
 	call.Timeouts = call.Timeouts.orDefaults()
+	if ordered, ok := w.(fields.Writer); ok {
+		call.order = ordered.RequestOrder()
+	}
 	switch {
 	case call.Upstream.echo:
 		err = p.roundTrip(w, call, echoAPI{})
@@ -114,7 +122,7 @@ func IsTimeout(err error) bool {
 // Close drops the idle connections and ends the open WebSockets.
 func (p *Proxy) Close() {
 	for _, pool := range p.pools.All() {
-		pool.closeIdle(time.Now())
+		pool.closeIdle(0)
 	}
 	for _, transport := range p.transports.All() {
 		transport.CloseIdleConnections()

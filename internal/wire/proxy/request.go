@@ -3,9 +3,11 @@ package proxy
 import (
 	"net/http"
 	"strconv"
+
+	"gatehouse/internal/wire/fields"
 )
 
-// appendRequestHead writes the request line and the headers. net/http has refused line breaks in
+// appendRequestHead writes the request line and the headers. The listener has refused line breaks in
 // the caller's, and policies cannot make any.
 func appendRequestHead(b []byte, call *Call) []byte {
 	r := call.Request
@@ -13,21 +15,29 @@ func appendRequestHead(b []byte, call *Call) []byte {
 	if call.Query != "" || call.BareQuery {
 		b = append(append(b, '?'), call.Query...)
 	}
-	b = appendField(append(b, " HTTP/1.1\r\n"...), "Host", call.Upstream.host)
-	eachRequestField(call, func(name, value string) { b = appendField(b, name, value) })
+	b = fields.Append(append(b, " HTTP/1.1\r\n"...), "Host", call.Upstream.host)
+	declareLength(r)
+	eachRequestField(call, func(name, value string) { b = fields.Append(b, name, value) })
 	if wantsWebSocket(r) {
 		b = append(b, "Connection: Upgrade\r\nUpgrade: websocket\r\n"...)
 	}
-	// The framing is always our own, so that the upstream cannot read the body's end differently.
-	switch {
-	case r.ContentLength < 0:
+	if r.ContentLength < 0 {
 		b = append(b, "Transfer-Encoding: chunked\r\n"...)
-	case r.ContentLength > 0 || r.Method == http.MethodPost || r.Method == http.MethodPut || r.Method == http.MethodPatch:
-		b = append(strconv.AppendInt(append(b, "Content-Length: "...), r.ContentLength, 10), "\r\n"...)
 	}
 	return append(b, "\r\n"...)
 }
 
-func appendField(b []byte, name, value string) []byte {
-	return append(append(append(append(b, name...), ": "...), value...), "\r\n"...)
+// declareLength makes Content-Length our own number, so that the upstream cannot read the body's end differently.
+// A request without a body has one if it came with one, or if HTTP/2 let a method that usually has a body do without.
+func declareLength(r *http.Request) {
+	const key = "Content-Length"
+	sent := r.Header[key]
+	switch {
+	case r.ContentLength < 0:
+		delete(r.Header, key)
+	case r.ContentLength > 0 || sent != nil || r.ProtoMajor == 2 && (r.Method == http.MethodPost || r.Method == http.MethodPut || r.Method == http.MethodPatch):
+		if length := strconv.FormatInt(r.ContentLength, 10); len(sent) != 1 || sent[0] != length {
+			r.Header[key] = []string{length}
+		}
+	}
 }

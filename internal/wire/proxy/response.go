@@ -2,6 +2,7 @@ package proxy
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -13,11 +14,14 @@ import (
 	"strings"
 
 	"golang.org/x/net/http/httpguts"
+
+	"gatehouse/internal/wire/fields"
 )
 
 const (
 	maxResponseHead = 128 << 10
-	maxInterim      = 8
+	// maxFolded bounds the copying that joins a value's lines.
+	maxFolded = 16 << 10
 	// A connection keeps a scratch buffer of up to this size between calls.
 	keptScratch = 4 << 10
 )
@@ -39,34 +43,41 @@ type responseHead struct {
 	early bool
 }
 
-// readResponseHead reads past any interim responses, and fills header with the fields of the final one.
+// readResponseHead reads one head, which may be an interim one, into header and c.order.
 func (c *connection) readResponseHead(method string, header http.Header) (responseHead, error) {
 	if _, err := c.reader.Peek(1); err != nil {
 		return responseHead{}, fmt.Errorf("%w: %w", errNoAnswer, err)
 	}
-	for range maxInterim {
-		block, err := c.readBlock()
-		if err != nil {
-			return responseHead{}, err
-		}
-		statusLine, fields, _ := strings.Cut(block, "\n")
-		status, http11, ok := parseStatusLine(statusLine)
-		if !ok {
-			return responseHead{}, errMalformed
-		}
-		if status < http.StatusOK && status != http.StatusSwitchingProtocols {
-			continue
-		}
-		if !parseFields(fields, "", header) {
-			return responseHead{}, errMalformed
-		}
-		return frame(method, status, http11, header)
+	block, err := c.readBlock()
+	if err != nil {
+		return responseHead{}, err
 	}
-	return responseHead{}, errMalformed
+	statusLine, lines, _ := strings.Cut(block, "\n")
+	status, http11, ok := parseStatusLine(statusLine)
+	if !ok || !parseFields(lines, header, &c.order) {
+		return responseHead{}, errMalformed
+	}
+	return frame(method, status, http11, header)
 }
 
 // readBlock reads up to an empty line, as one string that every name and value is then a slice of.
 func (c *connection) readBlock() (string, error) {
+	// Mostly it has arrived whole.
+	arrived, _ := c.reader.Peek(c.reader.Buffered())
+	for start := 0; ; {
+		length := bytes.IndexByte(arrived[start:], '\n') + 1
+		if length == 0 {
+			return c.gatherBlock()
+		}
+		if length == 1 || length == 2 && arrived[start] == '\r' {
+			_, _ = c.reader.Discard(start + length) // it is buffered
+			return string(arrived[:start]), nil
+		}
+		start += length
+	}
+}
+
+func (c *connection) gatherBlock() (string, error) {
 	block := c.scratch[:0]
 	for lineStart := 0; ; {
 		part, err := c.reader.ReadSlice('\n')
@@ -97,28 +108,26 @@ func parseStatusLine(line string) (status int, http11, ok bool) {
 	return status, http11, err == nil && len(code) == 3 && status >= 100 && (http11 || version == "HTTP/1.0")
 }
 
-// parseFields adds lines of "Name: value" to header, each name behind prefix.
-func parseFields(lines, prefix string, header http.Header) bool {
-	values := make([]string, 0, strings.Count(lines, "\n"))
-	var name string
+// parseFields adds lines of "Name: value" to header.
+func parseFields(lines string, header http.Header, order *fields.Order) bool {
+	order.Begin(make([]string, strings.Count(lines, "\n")))
+	var key string
 	for line := range strings.Lines(lines) {
-		if name != "" && (line[0] == ' ' || line[0] == '\t') {
+		if key != "" && (line[0] == ' ' || line[0] == '	') {
 			// An obsolete continuation line, which a proxy must join (RFC 9112 section 5.2).
-			header[name][len(header[name])-1] += " " + textproto.TrimString(line)
+			more, last := textproto.TrimString(line), &header[key][len(header[key])-1]
+			if *last = textproto.TrimString(*last + " " + more); !httpguts.ValidHeaderFieldValue(more) || len(*last) > maxFolded {
+				return false
+			}
 			continue
 		}
-		rawName, value, found := strings.Cut(line, ":")
-		rawName, value = strings.TrimRight(rawName, " \t"), textproto.TrimString(value)
-		if !found || !httpguts.ValidHeaderFieldName(rawName) || !httpguts.ValidHeaderFieldValue(value) {
+		colon := strings.IndexByte(line, ':')
+		if colon < 0 {
 			return false
 		}
-		name = prefix + textproto.CanonicalMIMEHeaderKey(rawName)
-		if earlier, repeated := header[name]; repeated {
-			header[name] = append(earlier, value)
-			continue
+		if key = order.Add(header, textproto.TrimString(line[:colon]), textproto.TrimString(line[colon+1:])); key == "" {
+			return false
 		}
-		values = append(values, value)
-		header[name] = values[len(values)-1 : len(values) : len(values)]
 	}
 	return true
 }
@@ -183,8 +192,15 @@ func (e *exactly) Read(p []byte) (int, error) {
 
 func (c *connection) readTrailers(header http.Header) error {
 	block, err := c.readBlock()
-	if err == nil && !parseFields(block, http.TrailerPrefix, header) {
+	if block == "" {
+		return err
+	}
+	trailers := http.Header{}
+	if !parseFields(block, trailers, new(fields.Order)) {
 		return errMalformed
+	}
+	for key, values := range trailers {
+		header[http.TrailerPrefix+key] = values
 	}
 	return err
 }

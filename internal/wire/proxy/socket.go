@@ -17,18 +17,16 @@ const watchAfter = 40 * time.Millisecond
 // socket is a TCP connection whose reads and writes obey the present call's timeouts and context. TLS sits above it.
 type socket struct {
 	*net.TCPConn
-	direct   io.ReadWriter
-	ctx      context.Context
-	timeouts Timeouts
+	direct     io.ReadWriter
+	descriptor int
+	ctx        context.Context
+	timeouts   Timeouts
 	// unwatch is set once the context is being watched.
 	unwatch func() bool
 	// A deadline is moved only when it must be, since that costs as much as a small read.
 	readBy, writeBy time.Time
-	usedAt          time.Time
 	// dry makes reads time out at once, which TLS survives.
 	dry bool
-	// peek looks at the socket without reading. It is made once, since a closure allocates.
-	peek func() bool
 	// sentAt is when the request's last byte was written, in Unix nanoseconds. Until then the read timeout does not run.
 	sentAt atomic.Int64
 }
@@ -52,7 +50,6 @@ func (s *socket) Read(p []byte) (int, error) {
 		return 0, os.ErrDeadlineExceeded
 	}
 	began := time.Now()
-	s.usedAt = began
 	wait := s.timeouts.Read
 	if s.unwatch == nil {
 		wait = min(wait, watchAfter)

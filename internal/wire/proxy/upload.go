@@ -104,7 +104,7 @@ func (u *upload) finish(w http.ResponseWriter, c *connection) error {
 		u.stopping.Store(true)
 		c.close()
 		if !u.allRead.Load() {
-			_ = http.NewResponseController(w).SetReadDeadline(time.Now()) // net/http's own writers support it
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now()) // the listener's writers support it
 		}
 	}
 }

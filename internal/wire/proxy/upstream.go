@@ -3,7 +3,9 @@ package proxy
 import (
 	"cmp"
 	"crypto/tls"
+	"crypto/x509"
 	"fmt"
+	"net/netip"
 	"net/url"
 	"strings"
 	"sync/atomic"
@@ -15,6 +17,8 @@ import (
 // origin is all that decides whether two upstreams can share connections.
 type origin struct {
 	scheme, address, ca string
+	// serverName is what TLS asks for.
+	serverName string
 }
 
 // Upstream is a service's private API, as one version describes it.
@@ -42,19 +46,46 @@ func NewUpstream(in model.Integration) (*Upstream, error) {
 		return nil, fmt.Errorf("private base URL: %w", err)
 	}
 	u := &Upstream{
-		origin:      origin{strings.Replace(base.Scheme, "ws", "http", 1), base.Host, in.UpstreamCA},
+		origin:      origin{scheme: strings.Replace(base.Scheme, "ws", "http", 1), address: base.Host, ca: in.UpstreamCA},
 		host:        cmp.Or(in.HostRewrite, short.Host),
 		basePath:    base.EscapedPath(),
 		secretToken: in.SecretToken,
 		echo:        base.Hostname() == model.HostnameOf(model.EchoAPI),
 	}
 	if u.scheme == "https" {
-		if u.tls, err = peer.ClientTLS(in.UpstreamCA); err != nil {
-			return nil, err
-		}
-		u.tls.ServerName, u.tls.ClientSessionCache = base.Hostname(), tls.NewLRUClientSessionCache(4)
+		return u, u.configureTLS(base.Hostname(), model.Hostname(in.HostRewrite))
 	}
 	return u, nil
+}
+
+func (u *Upstream) configureTLS(hostname, rewritten string) (err error) {
+	if u.tls, err = peer.ClientTLS(u.ca); err != nil {
+		return err
+	}
+	u.serverName = hostname
+	if _, err := netip.ParseAddr(hostname); err == nil && rewritten != "" {
+		// An address can't be asked for by name. The certificate may be for either, which only a check of our own allows.
+		u.serverName = strings.Trim(rewritten, "[]")
+		u.tls.InsecureSkipVerify, u.tls.VerifyConnection = true, verifyForEither(u.tls.RootCAs, u.serverName, hostname)
+	}
+	u.tls.ServerName, u.tls.ClientSessionCache = u.serverName, tls.NewLRUClientSessionCache(4)
+	// IIS does so to ask for a client certificate, even one that is optional.
+	u.tls.Renegotiation = tls.RenegotiateOnceAsClient
+	return nil
+}
+
+func verifyForEither(roots *x509.CertPool, name, address string) func(tls.ConnectionState) error {
+	return func(state tls.ConnectionState) error {
+		leaf, options := state.PeerCertificates[0], x509.VerifyOptions{Roots: roots, Intermediates: x509.NewCertPool(), DNSName: name}
+		for _, certificate := range state.PeerCertificates[1:] {
+			options.Intermediates.AddCert(certificate)
+		}
+		if leaf.VerifyHostname(address) == nil {
+			options.DNSName = address
+		}
+		_, err := leaf.Verify(options)
+		return err
+	}
 }
 
 // path puts the base path before the caller's. The root gives the base path as it was written.

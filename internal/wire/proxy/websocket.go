@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"strings"
 	"time"
+
+	"gatehouse/internal/wire/fields"
 )
 
 const (
@@ -44,7 +46,7 @@ func (x *exchange) tunnel() error {
 	defer x.proxy.tunnels.Delete(caller)
 
 	_, _ = buffered.WriteString("HTTP/1.1 101 Switching Protocols\r\n") // Flush reports these
-	_ = header.Write(buffered)
+	upstream.order.Each(header, func(name, _, value string) { _, _ = buffered.Write(fields.Append(nil, name, value)) })
 	_, _ = buffered.WriteString("\r\n")
 	if buffered.Flush() != nil {
 		return ErrCallerGone

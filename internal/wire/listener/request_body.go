@@ -1,0 +1,54 @@
+package listener
+
+import (
+	"io"
+	"sync/atomic"
+)
+
+// maxDiscarded is how much of a body that the handler left is read for the sake of keeping the connection.
+const maxDiscarded = 256 << 10
+
+// requestBody is a body of a known length, in the loop. It can be read while the response is being written.
+type requestBody struct {
+	client *client
+	left   atomic.Int64
+}
+
+func (b *requestBody) Read(p []byte) (n int, err error) {
+	c, left := b.client, b.left.Load()
+	if left == 0 {
+		return 0, io.EOF
+	}
+	if p = p[:min(int64(len(p)), left)]; len(c.in.unread) > 0 {
+		n, err = c.in.Read(p)
+	} else {
+		c.deadlineMoved.Store(true)
+		n, err = c.socket.readBody(&c.in, p)
+	}
+	if b.left.Add(-int64(n)) == 0 {
+		c.hangUp.bodyEnded()
+		return n, io.EOF
+	}
+	if err == io.EOF {
+		err = io.ErrUnexpectedEOF
+	}
+	if err != nil {
+		c.hangUp.cancel()
+	}
+	return n, err
+}
+
+// Close leaves the rest to the loop.
+func (b *requestBody) Close() error { return nil }
+
+func (b *requestBody) canBeDiscarded() bool {
+	return b.left.Load() <= maxDiscarded && !b.client.socket.bodyCut.Load()
+}
+
+// discard tells whether the body's end was reached.
+func (b *requestBody) discard() bool {
+	if b.left.Load() > 0 {
+		_, _ = io.Copy(io.Discard, b) // what is left tells
+	}
+	return b.left.Load() == 0
+}
