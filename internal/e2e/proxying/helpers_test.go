@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -85,6 +86,9 @@ func (f front) send(request harness.Request) (harness.Reply, error) {
 		request.Headers = map[string]string{}
 	}
 	request.Host, request.Headers["Key"] = f.service.Host, key
+	if handedOver() && request.Headers["Upgrade"] == "" {
+		request.Headers["Upgrade"] = "unknown"
+	}
 	return harness.Send(f.GatewayURL(), request)
 }
 
@@ -99,6 +103,9 @@ func (f front) open(requestLine string, headers ...string) (net.Conn, *bufio.Rea
 	f.t.Cleanup(func() { conn.Close() })
 	if err := conn.SetDeadline(time.Now().Add(time.Minute)); err != nil {
 		f.t.Fatal(err)
+	}
+	if handedOver() && !slices.Contains(headers, "Upgrade: websocket") {
+		headers = append(headers, "Upgrade: unknown")
 	}
 	say(conn, strings.Join(append([]string{requestLine + " HTTP/1.1", "Host: " + f.service.Host, "Key: " + key}, headers...), "\r\n")+"\r\n\r\n")
 	return conn, bufio.NewReader(conn)
