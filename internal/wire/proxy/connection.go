@@ -50,7 +50,7 @@ func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connecti
 			c.close()
 			return nil, fmt.Errorf("TLS with %s: %w", upstream.address, err)
 		}
-		c.stream, c.handshake = secure, secure.ConnectionState().TLSUnique
+		c.stream, c.handshake = secure, bytes.Clone(secure.ConnectionState().TLSUnique)
 	}
 	c.reader = bufio.NewReaderSize(c.stream, 8<<10)
 	return c, nil

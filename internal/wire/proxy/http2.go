@@ -66,12 +66,17 @@ func newTransport(upstream *Upstream, timeouts Timeouts) *http.Transport {
 func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.RoundTripper) error {
 	ctx, cancel := context.WithCancel(call.Request.Context())
 	defer cancel()
-	quiet := &silence{limit: call.Timeouts.Read, giveUp: cancel}
+	quiet := &silence{limit: call.Timeouts.Read}
 	response, err := transport.RoundTrip(outgoing(call, quiet).WithContext(ctx))
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
+	// net/http does not look at the context while it waits for the caller's body.
+	quiet.giveUp = func() {
+		cancel()
+		response.Body.Close()
+	}
 	header := w.Header()
 	maps.Copy(header, response.Header)
 	dropHopByHop(header)
