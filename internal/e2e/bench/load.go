@@ -7,11 +7,15 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // load is one kind of call that wrk repeats.
 type load struct {
 	name, url, host, bearer string
+	headers                 []string
+	// p99, if set, gains each round's 99th percentile of latency, in seconds.
+	p99 *[]float64
 	// spread, if set, is how many applications' keys a script takes in turn.
 	spread int
 	// refused says that every call must be refused. Otherwise none may be.
@@ -30,9 +34,12 @@ end`
 
 // rate gives the calls answered per second.
 func (b *bench) rate(ctx context.Context, l load, seconds int) (float64, error) {
-	args := []string{"wrk", "-t1", "-c64", "-d" + strconv.Itoa(seconds), "-H", "Host: " + l.host}
+	args := []string{"wrk", "-t1", "-c64", "--latency", "-d" + strconv.Itoa(seconds), "-H", "Host: " + l.host}
 	if l.bearer != "" {
 		args = append(args, "-H", "Authorization: Bearer "+l.bearer)
+	}
+	for _, header := range l.headers {
+		args = append(args, "-H", header)
 	}
 	if l.spread > 0 {
 		script := filepath.Join(b.scratch, "spread.lua")
@@ -54,6 +61,15 @@ func (b *bench) rate(ctx context.Context, l load, seconds int) (float64, error) 
 	refusals, _ := numberIn(report, `Non-2xx or 3xx responses: (\d+)`) // the line is absent if there were none
 	if calls == 0 || strings.Contains(report, "Socket errors") || l.refused && refusals != calls || !l.refused && refusals > 0 {
 		return 0, fmt.Errorf("%s: some calls did not get the answer they should\n%s", l.name, report)
+	}
+	if l.p99 != nil {
+		_, after, _ := strings.Cut(report, " 99%")
+		text, _, _ := strings.Cut(after, "\n")
+		latency, err := time.ParseDuration(strings.TrimSpace(text))
+		if err != nil {
+			return 0, fmt.Errorf("wrk gave no 99th percentile\n%s", report)
+		}
+		*l.p99 = append(*l.p99, latency.Seconds())
 	}
 	rate, err := numberIn(report, `Requests/sec:\s+([\d.]+)`)
 	b.detail("%-20s %7.0f calls/s", l.name, rate)

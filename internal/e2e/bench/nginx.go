@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 const nginxConfig = `daemon off; pid %[1]s/pid; error_log stderr; events { worker_connections 4096; }
@@ -12,7 +13,7 @@ http {
 	access_log off; keepalive_requests 10000000;
 	client_body_temp_path %[1]s; proxy_temp_path %[1]s; fastcgi_temp_path %[1]s; uwsgi_temp_path %[1]s; scgi_temp_path %[1]s;
 	%[2]s
-	server { listen %[3]s; location / { %[4]s } }
+	server { listen %[3]s; %[4]s }
 }`
 
 type nginx struct {
@@ -22,17 +23,19 @@ type nginx struct {
 
 // startUpstream runs the API behind the gateways, which only answers.
 func (b *bench) startUpstream(ctx context.Context) (nginx, error) {
-	return b.startNginx(ctx, loadCore, "", `default_type application/json; return 200 '{"ok":true}';`)
+	return b.startNginx(ctx, loadCore, "", `default_type application/json; location / { return 200 '{"ok":true}'; }
+		location `+typicalPath+` { add_header Cache-Control no-store; add_header ETag abc; add_header Vary Origin; add_header X-Trace 123456;
+			return 200 '`+strings.Repeat("x", 2000)+`'; }`)
 }
 
-// startReference runs the nginx that Gatehouse is compared with: it compares a key and proxies.
-func (b *bench) startReference(ctx context.Context, upstream nginx) (nginx, error) {
+// startReference runs the nginx that Gatehouse is compared with: it compares a key and proxies. more is added to its server.
+func (b *bench) startReference(ctx context.Context, upstream nginx, more string) (nginx, error) {
 	pool := fmt.Sprintf("upstream api { server %s; keepalive 128; keepalive_requests 10000000; }", upstream.url[len("http://"):])
-	return b.startNginx(ctx, measuredCore, pool, fmt.Sprintf(`if ($arg_user_key != %s) { return 403; }
-		proxy_http_version 1.1; proxy_set_header Connection ''; proxy_set_header X-Real-IP $remote_addr; proxy_pass http://api;`, keyOf(1)))
+	return b.startNginx(ctx, measuredCore, pool, more+fmt.Sprintf(`location / { if ($arg_user_key != %s) { return 403; }
+		proxy_http_version 1.1; proxy_set_header Connection ''; proxy_set_header X-Real-IP $remote_addr; proxy_pass http://api; }`, keyOf(1)))
 }
 
-func (b *bench) startNginx(ctx context.Context, core, shared, location string) (server nginx, err error) {
+func (b *bench) startNginx(ctx context.Context, core, shared, directives string) (server nginx, err error) {
 	addresses, err := freeAddresses(1)
 	if err != nil {
 		return server, err
@@ -42,7 +45,7 @@ func (b *bench) startNginx(ctx context.Context, core, shared, location string) (
 		return server, err
 	}
 	config := filepath.Join(dir, "nginx.conf")
-	if err := os.WriteFile(config, fmt.Appendf(nil, nginxConfig, dir, shared, addresses[0], location), 0o600); err != nil {
+	if err := os.WriteFile(config, fmt.Appendf(nil, nginxConfig, dir, shared, addresses[0], directives), 0o600); err != nil {
 		return server, err
 	}
 	server.url = "http://" + addresses[0]

@@ -70,8 +70,8 @@ func (g *gatehouse) provision(ctx context.Context, spec serviceSpec, upstream ng
 }
 
 // startProvisioned runs a new Gatehouse with keyService.
-func (b *bench) startProvisioned(ctx context.Context, upstream nginx) (*gatehouse, service, error) {
-	g, err := b.startEmpty(ctx)
+func (b *bench) startProvisioned(ctx context.Context, upstream nginx, flags ...string) (*gatehouse, service, error) {
+	g, err := b.startEmpty(ctx, flags...)
 	if err != nil {
 		return nil, service{}, err
 	}

@@ -9,37 +9,6 @@ import (
 	"strings"
 )
 
-func (b *bench) besideNginx(ctx context.Context) error {
-	upstream, err := b.startUpstream(ctx)
-	if err != nil {
-		return err
-	}
-	defer upstream.stop()
-	reference, err := b.startReference(ctx, upstream)
-	if err != nil {
-		return err
-	}
-	defer reference.stop()
-	g, s, err := b.startProvisioned(ctx, upstream)
-	if err != nil {
-		return err
-	}
-	defer g.stop()
-
-	authrep := fmt.Sprintf("/transactions/authrep.xml?service_token=%s&service_id=%s&usage%%5Bhits%%5D=1&user_key=%s", s.token, s.id, keyOf(1))
-	rates, err := b.interleave(ctx,
-		load{name: "nginx", url: reference.url + keyTarget(1), host: s.host},
-		load{name: "gateway", url: g.gateway + keyTarget(1), host: s.host},
-		load{name: "authrep.xml", url: g.admin + authrep, host: "127.0.0.1"})
-	if err != nil {
-		return err
-	}
-	b.note("nginx, calls a second", plain, median(rates[0]))
-	b.atLeast("Gateway, share of nginx", medianRatio(rates[1], rates[0]), 0.5)
-	b.atLeast("authrep.xml, share of nginx", medianRatio(rates[2], rates[0]), 0.9)
-	return nil
-}
-
 func (b *bench) credentials(ctx context.Context) error {
 	const clientID = "bench-client"
 	upstream, err := b.startUpstream(ctx)
