@@ -2,6 +2,7 @@
 package fields
 
 import (
+	"encoding/binary"
 	"net/http"
 	"net/textproto"
 	"slices"
@@ -17,6 +18,8 @@ type Order struct {
 	fields []field
 	// values is room for the header's slices, to save allocating each.
 	values []string
+	// met has a bit for each key so far, which saves looking up most in the header.
+	met uint64
 }
 
 type field struct {
@@ -33,8 +36,8 @@ type Writer interface {
 	WriteHeaderInOrder(status int, order *Order)
 }
 
-// Begin starts on a new head, with room for its values.
-func (o *Order) Begin(room []string) { o.fields, o.values = o.fields[:0], room[:0] }
+// Begin starts on a new head, with room for its values. Its header must be empty.
+func (o *Order) Begin(room []string) { o.fields, o.values, o.met = o.fields[:0], room[:0], 0 }
 
 // Add puts a field in the header, and gives its key there. That is empty, and nothing is added, if the field is not valid.
 func (o *Order) Add(header http.Header, name, value string) string {
@@ -42,8 +45,12 @@ func (o *Order) Add(header http.Header, name, value string) string {
 	if key == "" || !validValue(value) {
 		return ""
 	}
-	earlier := header[key]
-	if len(earlier) > 0 {
+	var earlier []string
+	bit := uint64(1) << ((uint(len(key))*7 + uint(key[len(key)-1])) % 64)
+	if o.met&bit != 0 {
+		earlier = header[key]
+	}
+	if o.met |= bit; len(earlier) > 0 {
 		header[key] = append(earlier, value)
 	} else {
 		o.values = append(o.values, value)
@@ -71,7 +78,15 @@ func (o *Order) keyOf(name string) string {
 	return textproto.CanonicalMIMEHeaderKey(name)
 }
 
+// validValue refuses control characters but the tab. It skips eight bytes at a time while none is below a space or above a tilde.
 func validValue(value string) bool {
+	const ones = 0x0101010101010101
+	for ; len(value) >= 8; value = value[8:] {
+		word := binary.LittleEndian.Uint64([]byte(value[:8]))
+		if (word|(word-' '*ones)|(word+ones))&(0x80*ones) != 0 {
+			break
+		}
+	}
 	for i := range len(value) {
 		if b := value[i]; b < ' ' && b != '\t' || b == 0x7f {
 			return false
