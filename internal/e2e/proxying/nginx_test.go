@@ -17,7 +17,7 @@ import (
 
 // startNginx is a plain reverse proxy before the upstream.
 func startNginx(t *testing.T, upstream string) (address string) {
-	program, dir := harness.Program(t, "nginx", "nginx"), t.TempDir()
+	program, dir := harness.Program(t, "nginx", "nginx", "/usr/sbin/nginx"), t.TempDir()
 	address = strings.TrimPrefix(harness.DeadAddress(t), "http://")
 	configuration := `daemon off; master_process off; pid pid; events {} http { access_log off; server_tokens off;
 		client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
