@@ -32,7 +32,7 @@ func (s *Settings) PortalIn(view change.View) (model.Portal, error) {
 
 // UpdatePortal edits the developer portal's settings. An SMTP password that is left empty stays as it is.
 func (s *Settings) UpdatePortal(ctx context.Context, edit func(*model.PortalSettings)) error {
-	return s.changePortal(ctx, "changed the settings", func(tx *change.Tx, portal *model.Portal) error {
+	return s.changePortal(ctx, "changed the settings", func(_ *change.Tx, portal *model.Portal) error {
 		stored := portal.SMTP
 		portal.SMTP.Password = ""
 		edit(&portal.PortalSettings)

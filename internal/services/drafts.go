@@ -94,7 +94,7 @@ func (i *Integrations) editDraftWith(tx *change.Tx, serviceID model.ID, version 
 			v.Add(env.URLField(), model.Blank)
 		}
 	}
-	i.checkGrammar(tx, &v, draft, cmp.Or(version, &before))
+	i.checkGrammar(&v, draft, cmp.Or(version, &before))
 	if err := cmp.Or(claimHosts(tx, &v, serviceID, draft), v.Err()); err != nil {
 		return err
 	}
@@ -108,7 +108,7 @@ func (i *Integrations) editDraftWith(tx *change.Tx, serviceID model.ID, version 
 	return alignBuiltinIssuer(tx, serviceID)
 }
 
-func (i *Integrations) checkGrammar(tx *change.Tx, v *model.Invalid, draft model.Integration, stored *model.Integration) {
+func (i *Integrations) checkGrammar(v *model.Invalid, draft model.Integration, stored *model.Integration) {
 	if o := draft.OIDC; o.ClientIDClaim != stored.OIDC.ClientIDClaim || o.ClientIDClaimType != stored.OIDC.ClientIDClaimType {
 		if err := i.grammar.CheckValue(o.ClientIDClaim, o.ClientIDClaimType); err != nil {
 			v.Add("jwt_claim_with_client_id", "%v", err)

@@ -53,5 +53,5 @@ func (p *portal) rotateSigningKey(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, rotateSigningKeyForm)
 	}
-	return page.Done(c, serviceAt(c).Provider(), done)
+	return page.Done(c, serviceAt(c).Provider(), "%s", done)
 }

@@ -57,7 +57,7 @@ func (h endpoints) ofService(handle func(echo.Context, *directory.Service) error
 		}
 		err := handle(c, service)
 		if err == nil || c.Response().Committed {
-			return nil //nolint:nilerr // the caller has gone
+			return nil // or the caller has gone
 		}
 		h.Log.Error("a built-in issuer could not answer", "service", service.SystemName, "error", err)
 		return c.JSON(http.StatusServiceUnavailable, problem{Code: "temporarily_unavailable", Description: "Try again shortly."})

@@ -53,7 +53,7 @@ func Send(baseURL string, request Request) (Reply, error) {
 	reader := bufio.NewReader(connection)
 	response, err := http.ReadResponse(reader, &http.Request{Method: method})
 	for err == nil && response.StatusCode < http.StatusOK && response.StatusCode != http.StatusSwitchingProtocols {
-		response, err = http.ReadResponse(reader, &http.Request{Method: method}) //nolint:bodyclose // an interim response has none
+		response, err = http.ReadResponse(reader, &http.Request{Method: method})
 	}
 	if err != nil {
 		return Reply{}, err

@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/oauth2/clientcredentials"
+
 	"gatehouse/internal/access"
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/consumers"
@@ -30,6 +32,9 @@ const (
 	issuerSecret                     = "sample-issuer-secret"
 	developerPassword                = "sample developer password"
 	callsMade, callsAllowed          = 3, 5
+
+	// machineID is a client of a built-in issuer, from format 2 on.
+	machineID = "sample-machine"
 
 	accessTokenFile = "access-token"
 	migrationsFile  = "migrations.sha256"
@@ -103,6 +108,12 @@ func checkWhole(t *testing.T, sample string, storage server.Storage) {
 	pair := "/?app_id=" + appID + "&app_key=" + appKey
 	expect("the app ID and key", call("pairs.localhost", pair, "https://example.test/").Status, http.StatusOK)
 	expect("another referrer", call("pairs.localhost", pair, "https://elsewhere.test/").Status, http.StatusForbidden)
+
+	if filepath.Base(sample) != "format-1" {
+		config := clientcredentials.Config{ClientID: machineID, ClientSecret: clientSecret, TokenURL: g.PortalURL() + "/issuers/4/token"}
+		bearer := map[string]string{"Authorization": "Bearer " + harness.Must(config.Token(ctx))(t).AccessToken}
+		expect("the built-in issuer's token", g.CallGateway(harness.Request{Host: "machines.localhost", Target: "/", Headers: bearer}).Status, http.StatusOK)
+	}
 
 	client := g.WithKey(harness.Must(r.Applications.First(ctx, consumers.ApplicationFilter{AppID: clientID}))(t))
 	expect("the client secret", client.Key, clientSecret)

@@ -83,6 +83,11 @@ func fill(t *testing.T, g *harness.Gatehouse) (accessToken string) {
 		t.Fatal(err)
 	}
 	clients.NewApplication(consumers.NewApplication{AccountID: g.NewAccount("Sample customer", developerPassword).ID, AppID: clientID, AppKeys: []string{clientSecret}})
+	g.NewService(harness.ServiceSpec{
+		Name:        "Machines",
+		Settings:    func(s *model.ServiceSettings) { s.AuthMode = model.AuthOIDC },
+		Integration: func(in *model.Integration) { in.OIDC.IssuerType = model.IssuerBuiltin },
+	}).NewApplication(consumers.NewApplication{AppID: machineID, AppKeys: []string{clientSecret}})
 	admin := harness.Must(r.Users.List(ctx, access.UserFilter{Realm: model.Staff}))(t)[0]
 	_, accessToken, err := r.Tokens.Create(ctx, admin, model.AccessTokenSettings{Name: "Sample", Scopes: model.Scopes()})
 	if err := errors.Join(err,

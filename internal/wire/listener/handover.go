@@ -3,6 +3,7 @@ package listener
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -112,7 +113,7 @@ func (b *handedBody) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := b.socket.readBody(b.ReadCloser, p)
-	b.ended.Store(err == io.EOF)
+	b.ended.Store(errors.Is(err, io.EOF))
 	return n, err
 }
 

@@ -1,6 +1,7 @@
 package listener
 
 import (
+	"errors"
 	"io"
 	"sync/atomic"
 )
@@ -29,7 +30,7 @@ func (b *requestBody) Read(p []byte) (n int, err error) {
 		c.hangUp.bodyEnded()
 		return n, io.EOF
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
 	if err != nil {

@@ -67,7 +67,7 @@ func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.Roun
 	ctx, cancel := context.WithCancel(call.Request.Context())
 	defer cancel()
 	quiet := &silence{limit: call.Timeouts.Read}
-	response, err := transport.RoundTrip(outgoing(call, quiet).WithContext(ctx))
+	response, err := transport.RoundTrip(outgoing(call, quiet).WithContext(ctx)) //nolint:bodyclose // closed below, which giveUp hides from the linter
 	if err != nil {
 		return err
 	}

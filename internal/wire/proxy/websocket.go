@@ -66,7 +66,7 @@ func (x *exchange) tunnel() error {
 		upstream.close()
 	})
 	defer linger.Stop()
-	<-ended
+	<-ended //nolint:errcheck // it is only waited for
 	return nil
 }
 

@@ -11,7 +11,7 @@ func Quiet(descriptors []int) (quiet [MaxPolled]bool) {
 		polled[i] = unix.PollFd{Fd: int32(descriptor), Events: unix.POLLIN}
 	}
 	_, err := unix.Poll(polled[:len(descriptors)], 0)
-	for err == unix.EINTR { //nolint:errorlint // an errno, which is never wrapped
+	for err == unix.EINTR {
 		_, err = unix.Poll(polled[:len(descriptors)], 0)
 	}
 	for i, descriptor := range descriptors {

@@ -97,7 +97,7 @@ func (s *Server) start(home string) error {
 	if err != nil {
 		return err
 	}
-	defer input.Close()
+	defer func() { _ = input.Close() }()
 	s.lifeline, s.AdminPassword = lifeline, rand.Text()
 
 	log := &harness.Buffer{}
@@ -113,7 +113,7 @@ func (s *Server) start(home string) error {
 	go func() { ended <- command.Wait() }()
 	for giveUp := time.After(startTimeout); !s.signIn("http://"+address.String()) && !s.signIn("http://"+address.String()+"/auth"); {
 		select {
-		case <-ended:
+		case <-ended: //nolint:errcheck // that it ended is what counts
 			return fmt.Errorf("it ended:\n%s", log)
 		case <-giveUp:
 			return fmt.Errorf("it let no admin in within %v:\n%s", startTimeout, log)
