@@ -31,7 +31,9 @@ type program struct {
 	chain   []policy.Policy
 	names   []string
 	apicast int
-	now     func() time.Time
+	// spellings are those of the header names that the chain sets.
+	spellings []string
+	now       func() time.Time
 	// cors says that the chain has that policy.
 	cors bool
 	// private is nil if the upstream's locations are kept as they are.
@@ -88,6 +90,9 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		}
 		if entry.Name == model.PolicyAPIcast {
 			p.apicast, setting.AfterAPIcast = len(p.chain), true
+		}
+		if setter, ok := compiled.(interface{ HeaderNames() []string }); ok {
+			p.spellings = append(p.spellings, setter.HeaderNames()...)
 		}
 		p.chain, p.names = append(p.chain, compiled), append(p.names, entry.Name)
 	}

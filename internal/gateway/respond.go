@@ -23,7 +23,7 @@ func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 	x.forward = proxy.Call{
 		Request: x.Request, Upstream: x.program.upstream, Observer: x,
 		RawPath: x.Seen.RawPath, Query: x.Seen.Query, BareQuery: x.BareQuery,
-		Timeouts: x.Timeouts, ResponseLimit: x.ResponseLimit,
+		Spellings: x.program.spellings, Timeouts: x.Timeouts, ResponseLimit: x.ResponseLimit,
 	}
 	err := x.gateway.forwarder.Forward(w, &x.forward)
 	if err == nil {

@@ -203,3 +203,36 @@ func TestAGRPCStreamStaysOpenWhileOnlyTheCallerSpeaks(t *testing.T) {
 	_, out = f.openGRPC(transport, key)
 	expectCutOff(t, "a stream on which nobody speaks", out)
 }
+
+func TestAnInterimResponseAndOur100ContinueDoNotMix(t *testing.T) {
+	f := before(t, serveRaw(t, func(conn net.Conn, reader *bufio.Reader) {
+		for request, err := http.ReadRequest(reader); err == nil; request, err = http.ReadRequest(reader) {
+			say(conn, "HTTP/1.1 103 Early Hints\r\n\r\n")
+			_, _ = io.Copy(io.Discard, request.Body)
+			say(conn, emptyOK)
+		}
+	}))
+	for range 40 {
+		conn, reader := f.open("POST /", "Expect: 100-continue", "Content-Length: 20000")
+		say(conn, strings.Repeat("x", 20000))
+		var statuses []int
+		for status := 0; status < http.StatusOK; statuses = append(statuses, status) {
+			status, _, _ = readResponse(t, reader)
+		}
+		harness.Equal(t, "the answers", fmt.Sprint(slices.Compact(statuses)), "[100 103 200]")
+	}
+}
+
+func TestEachRequestOfAConnectionAndEachPolicyHasItsOwnSpelling(t *testing.T) {
+	url, requests := recordRaw(t, emptyOK)
+	f := before(t, url, func(in *model.Integration) {
+		headers := model.NewPolicy("headers")
+		headers.Configuration = []byte(`{"request":[{"op":"set","header":"X-API-Version","value":"2"}],"response":[{"op":"set","header":"ETag","value":"a"}]}`)
+		in.Policies = append(in.Policies, headers)
+	})
+	conn, reader := f.open("GET /")
+	harness.Equal(t, "a policy's, at the upstream", withPrefix(<-requests, "x-api"), "X-API-Version: 2")
+	harness.Equal(t, "a policy's, at the caller", withPrefix(readHead(reader), "etag"), "ETag: a")
+	say(conn, "GET / HTTP/1.1\r\nHost: "+f.service.Host+"\r\nKey: "+key+"\r\nSOAPAction: b\r\n\r\n")
+	harness.Equal(t, "the next request's", withPrefix(<-requests, "soap"), "SOAPAction: b")
+}

@@ -29,8 +29,9 @@ type headerCommand struct {
 }
 
 type headerEdit struct {
-	op, name string
-	value    value
+	// spelling is name as the admin wrote it.
+	op, name, spelling string
+	value              value
 }
 
 type headers struct {
@@ -60,7 +61,15 @@ func compileHeaderCommand(command headerCommand) (headerEdit, error) {
 		return headerEdit{}, invalid("value", "can't contain control characters")
 	}
 	compiled, err := compileValue("value", command.Value, command.ValueType)
-	return headerEdit{command.Op, name, compiled}, err
+	return headerEdit{command.Op, name, model.Trim(command.Header), compiled}, err
+}
+
+// HeaderNames are those that the policy edits, as the admin spelt them.
+func (p *headers) HeaderNames() (names []string) {
+	for _, edit := range slices.Concat(p.request, p.response) {
+		names = append(names, edit.spelling)
+	}
+	return names
 }
 
 func (c headersConfig) review(r review) {

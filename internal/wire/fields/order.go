@@ -37,7 +37,12 @@ type Writer interface {
 }
 
 // Begin starts on a new head, with room for its values. Its header must be empty.
-func (o *Order) Begin(room []string) { o.fields, o.values, o.met = o.fields[:0], room[:0], 0 }
+func (o *Order) Begin(room []string) {
+	// A name or a value keeps its whole head in memory, so nothing older than the last head stays.
+	clear(o.fields[len(o.fields):cap(o.fields)])
+	clear(room)
+	o.fields, o.values, o.met = o.fields[:0], room[:0], 0
+}
 
 // Add puts a field in the header, and gives its key there. That is empty, and nothing is added, if the field is not valid.
 func (o *Order) Add(header http.Header, name, value string) string {
@@ -65,10 +70,26 @@ func (o *Order) Add(header http.Header, name, value string) string {
 	return key
 }
 
+// Spell gives the spelling of names that may be added to the header later. One that the head had keeps its own.
+func (o *Order) Spell(names []string) {
+	for _, name := range names {
+		key := textproto.CanonicalMIMEHeaderKey(name)
+		if o != nil && len(o.fields) < maxRemembered && !o.knows(key) {
+			o.fields = append(o.fields, field{name: name, key: key, last: true})
+		}
+	}
+}
+
+func (o *Order) knows(key string) bool {
+	return o != nil && slices.ContainsFunc(o.fields, func(f field) bool { return f.key == key })
+}
+
 // keyOf first tries the name that the head before had in this place, since a peer mostly repeats itself.
 func (o *Order) keyOf(name string) string {
 	if next := len(o.fields); next < cap(o.fields) {
-		if before := &o.fields[:next+1][next]; before.name == name {
+		if before := &o.fields[:next+1][next]; before.name == name && before.key == before.name {
+			return name
+		} else if before.name == name {
 			return before.key
 		}
 	}
@@ -116,7 +137,7 @@ func (o *Order) Each(header http.Header, yield func(name, key, value string)) {
 		return
 	}
 	for key, values := range header {
-		if !slices.ContainsFunc(known, func(f field) bool { return f.key == key }) {
+		if !o.knows(key) {
 			for _, value := range values {
 				yield(key, key, value)
 			}

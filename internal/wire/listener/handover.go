@@ -1,10 +1,7 @@
 package listener
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"io"
 	"net"
 	"net/http"
 	"sync"
@@ -51,99 +48,55 @@ func (l *Listener) handOver(conn net.Conn) {
 type handedOver struct {
 	net.Conn
 	client *client
+	// awaitsHead is set between requests. order is that of the latest head that was seen whole as it passed.
+	awaitsHead atomic.Bool
+	order      atomic.Pointer[fields.Order]
 }
 
-type clientKey struct{}
+type handedOverKey struct{}
 
-func (c *client) asHandedOver() handedOver {
+func (c *client) asHandedOver() *handedOver {
 	// net/http may refuse the request without a word to us.
 	c.socket.mayBeSending.Store(true)
-	return handedOver{c.conn, c}
+	h := &handedOver{Conn: c.conn, client: c}
+	h.awaitsHead.Store(true)
+	return h
 }
 
-func (h handedOver) Read(p []byte) (int, error) { return h.client.in.Read(p) }
+func (h *handedOver) Read(p []byte) (int, error) {
+	in := &h.client.in
+	if h.awaitsHead.Swap(false) {
+		if len(in.unread) == 0 {
+			if err := in.fill(); err != nil {
+				return 0, err
+			}
+		}
+		h.noteOrder(in.unread)
+	}
+	return in.Read(p)
+}
+
+// noteOrder decides only how names are spelt, so it does no harm if a pipelined request makes it look at the wrong head.
+func (h *handedOver) noteOrder(data []byte) {
+	if length, _ := new(headScanner).scan(data); length > 0 {
+		parser := new(headParser)
+		parser.parse(string(data[:length]), new(http.Request))
+		h.order.Store(&parser.order)
+	}
+}
+
+func noteState(conn net.Conn, state http.ConnState) {
+	if h, ok := conn.(*handedOver); ok && state == http.StateIdle {
+		h.awaitsHead.Store(true)
+	}
+}
 
 // CloseWrite lets a tunnel pass on the end of one direction.
-func (h handedOver) CloseWrite() error { return h.Conn.(interface{ CloseWrite() error }).CloseWrite() }
+func (h *handedOver) CloseWrite() error { return h.Conn.(interface{ CloseWrite() error }).CloseWrite() }
 
-func withClient(ctx context.Context, conn net.Conn) context.Context {
-	if handed, ok := conn.(handedOver); ok {
-		return context.WithValue(context.WithValue(ctx, clientKey{}, handed.client), connectionKey{}, handed.client.socket)
+func withHandedOver(ctx context.Context, conn net.Conn) context.Context {
+	if handed, ok := conn.(*handedOver); ok {
+		return context.WithValue(context.WithValue(ctx, handedOverKey{}, handed), connectionKey{}, handed.client.socket)
 	}
 	return ctx
 }
-
-// serveHandedOver gives a request from net/http the same limits as one in the loop.
-func (l *Listener) serveHandedOver(w http.ResponseWriter, original *http.Request) {
-	c, _ := original.Context().Value(clientKey{}).(*client)
-	if c != nil {
-		c.socket.mayBeSending.Store(false)
-	}
-	if original.ProtoMajor == 2 {
-		l.serveStream(w, original)
-		return
-	}
-	// A copy, since net/http goes by the type of the original's body.
-	r, writer := new(*original), &handedResponse{ResponseWriter: w, order: &c.parser.order}
-	r.TLS = c.blank.TLS
-	if r.ContentLength != 0 {
-		body := &handedBody{ReadCloser: r.Body, socket: c.socket}
-		r.Body = body
-		// This covers a body that the handler leaves to net/http to discard.
-		c.setReadDeadline(time.Now().Add(l.options.StallTimeout))
-		defer func() {
-			original.MultipartForm = r.MultipartForm // for net/http to remove its files
-			if !body.ended.Load() {
-				c.socket.mayBeSending.Store(true)
-				c.socket.bodyCut.CompareAndSwap(false, writer.fullDuplex)
-			}
-		}()
-	}
-	l.handler.ServeHTTP(writer, r)
-}
-
-type handedBody struct {
-	io.ReadCloser
-	socket *connection
-	ended  atomic.Bool
-}
-
-func (b *handedBody) Read(p []byte) (int, error) {
-	if b.ended.Load() {
-		return 0, io.EOF
-	}
-	n, err := b.socket.readBody(b.ReadCloser, p)
-	b.ended.Store(errors.Is(err, io.EOF))
-	return n, err
-}
-
-// handedResponse keeps the spelling of names. Their order it cannot: net/http sorts them.
-type handedResponse struct {
-	http.ResponseWriter
-	// order is that of the request at which the connection was handed over. A client's later ones are mostly spelt alike.
-	order      *fields.Order
-	fullDuplex bool
-}
-
-func (w *handedResponse) RequestOrder() *fields.Order { return w.order }
-
-func (w *handedResponse) WriteHeaderInOrder(status int, order *fields.Order) {
-	header, spellings := w.Header(), map[string]string{}
-	order.Each(header, func(name, key, _ string) { spellings[key] = cmp.Or(spellings[key], name) })
-	for key, name := range spellings {
-		switch key {
-		case name, "Content-Length", "Content-Type", "Content-Encoding", "Date", "Trailer", "Connection": // net/http looks these up
-		default:
-			header[name] = header[key]
-			delete(header, key)
-		}
-	}
-	w.WriteHeader(status)
-}
-
-func (w *handedResponse) EnableFullDuplex() error {
-	w.fullDuplex = true
-	return http.NewResponseController(w.ResponseWriter).EnableFullDuplex()
-}
-
-func (w *handedResponse) Unwrap() http.ResponseWriter { return w.ResponseWriter }

@@ -85,7 +85,8 @@ func Listen(ctx context.Context, options Options) (*Listener, error) {
 		ReadHeaderTimeout: min(headerTimeout, options.StallTimeout),
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
-		ConnContext:       withClient,
+		ConnContext:       withHandedOver,
+		ConnState:         noteState,
 		ErrorLog:          slog.NewLogLogger(options.Log.Handler(), slog.LevelWarn),
 	}
 	if options.Certificates != nil {

@@ -2,6 +2,7 @@ package listener
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"log/slog"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestPipelinedRequestsAreAnsweredInOrder(t *testing.T) {
@@ -194,4 +196,21 @@ func describeResponses(answers, method string) (description string) {
 		}
 		description += fmt.Sprintln(r.StatusCode, r.Header, r.TransferEncoding, r.Close, len(body), err, r.Trailer)
 	}
+}
+
+func TestARefusalDoesNotWaitForTheBodyNorStopForItsRest(t *testing.T) {
+	each(t, http1Ways(), func(t *testing.T, w way) {
+		s := w.start(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusForbidden) })
+		conn := s.dial()
+		s.say(conn, w.head("POST /")+"Content-Length: 100000\r\n\r\n")
+		go func() { _, _ = io.Copy(conn, trickle(1000, pause/10)) }()
+		if line, err := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(line, "403") {
+			t.Errorf("got %q, %v", line, err)
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+		defer cancel()
+		if s.Stop(ctx); ctx.Err() != nil {
+			t.Error("Stop waited for the body")
+		}
+	})
 }

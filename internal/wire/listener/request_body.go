@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"sync/atomic"
+	"time"
 )
 
 // maxDiscarded is how much of a body that the handler left is read for the sake of keeping the connection.
@@ -46,10 +47,20 @@ func (b *requestBody) canBeDiscarded() bool {
 	return b.left.Load() <= maxDiscarded && !b.client.socket.bodyCut.Load()
 }
 
-// discard tells whether the body's end was reached.
+// discard tells whether the body's end was reached. The answer has been sent, so the client gets only as long as for a linger.
 func (b *requestBody) discard() bool {
-	if b.left.Load() > 0 {
-		_, _ = io.Copy(io.Discard, b) // what is left tells
+	c, left := b.client, b.left.Load()
+	if left == 0 {
+		return true
 	}
-	return b.left.Load() == 0
+	c.idle.Store(true)
+	buffer := make([]byte, min(left, usualHead))
+	for began := time.Now(); left > 0 && time.Since(began) < lingerTime; {
+		c.setReadDeadline(time.Now().Add(min(lingerPause, c.socket.stallTimeout)))
+		n, err := c.in.Read(buffer[:min(left, usualHead)])
+		if left = b.left.Add(-int64(n)); err != nil {
+			break
+		}
+	}
+	return left == 0
 }

@@ -68,6 +68,9 @@ func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 		}
 	}
 	if x.conn.socket.end() && reusable && x.conn.drained() && !x.conn.renegotiated() {
+		if cap(x.conn.scratch) > keptScratch {
+			x.conn.scratch = nil
+		}
 		pool.put(x.conn)
 	} else {
 		x.conn.close()
@@ -151,6 +154,7 @@ func (x *exchange) readFinalHead() (err error) {
 
 func (x *exchange) writeHeader() {
 	if ordered, ok := x.w.(fields.Writer); ok {
+		x.conn.order.Spell(x.call.Spellings)
 		ordered.WriteHeaderInOrder(x.head.status, &x.conn.order)
 	} else {
 		x.w.WriteHeader(x.head.status)

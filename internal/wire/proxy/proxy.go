@@ -52,6 +52,8 @@ type Call struct {
 	RawPath, Query string
 	BareQuery      bool
 	Timeouts       Timeouts
+	// Spellings are those of the names that policies add, in either direction.
+	Spellings []string
 	// ResponseLimit, unless 0, is where the response body is cut off.
 	ResponseLimit int64
 	Observer      Observer
@@ -91,6 +93,7 @@ func (p *Proxy) Forward(w http.ResponseWriter, call *Call) (err error) {
 	call.Timeouts = call.Timeouts.orDefaults()
 	if ordered, ok := w.(fields.Writer); ok {
 		call.order = ordered.RequestOrder()
+		call.order.Spell(call.Spellings)
 	}
 	switch {
 	case call.Upstream.echo:

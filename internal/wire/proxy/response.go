@@ -91,9 +91,7 @@ func (c *connection) gatherBlock() (string, error) {
 			return "", fmt.Errorf("the upstream's answer broke off: %w", err)
 		}
 		if line := string(block[lineStart:min(len(block), lineStart+2)]); line == "\r\n" || line == "\n" {
-			if c.scratch = block; cap(block) > keptScratch {
-				c.scratch = nil
-			}
+			c.scratch = block
 			return string(block[:lineStart]), nil
 		}
 		lineStart = len(block)
