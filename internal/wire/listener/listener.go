@@ -1,6 +1,6 @@
 // Package listener serves HTTP on one port, with TLS and with limits on what a client may hold up.
 //
-// Ordinary HTTP/1.1 is served by a loop of our own, at about half of net/http's cost. Anything else is handed over to net/http.
+// Ordinary HTTP/1.1 is served by a loop of our own, for speed. Anything else is handed over to net/http.
 package listener
 
 import (
