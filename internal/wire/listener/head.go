@@ -83,7 +83,9 @@ func (p *headParser) parse(head string, r *http.Request) bool {
 			length, err := strconv.ParseUint(value, 10, 63)
 			r.ContentLength, lengths, plain = int64(length), lengths+1, plain && err == nil
 		case "Connection":
-			r.Close = r.Close || httpguts.HeaderValuesContainsToken([]string{value}, "close")
+			closes := httpguts.HeaderValuesContainsToken([]string{value}, "close")
+			// Parsers disagree on a close that no comma sets apart.
+			r.Close, plain = r.Close || closes, plain && (closes || !strings.Contains(strings.ToLower(value), "close"))
 		case "Transfer-Encoding", "Expect", "Upgrade":
 			plain = false
 		}

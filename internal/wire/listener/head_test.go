@@ -86,6 +86,7 @@ func FuzzTheLoopReadsAsNetHTTP(f *testing.F) {
 		"GET / HTTP/1.1\r\nHost: a\r\nA: b\r\n c\r\n: d\r\nHoſt: b\r\n\r\n",
 		"GET /a b HTTP/1.1\r\nHost: a b\nA: \x00\r\n\r\n",
 		"OPTIONS * HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\n\r\n",
+		"GET / HTTP/1.1\r\nHost: a\r\nConnection: a close\r\n\r\nGET / HTTP/1.0\n\n",
 		"GET / HTTP/1.0\r\nConnection: keep-alive\r\n\r\n",
 	} {
 		f.Add([]byte(seed+next), uint8(i*i))
