@@ -68,8 +68,9 @@ func Discover(ctx context.Context, client *http.Client, settings model.OIDC) (Di
 // getMetadata asks where OpenID Connect has it, and then where plain OAuth 2.0 servers do (RFC 8414).
 func getMetadata(ctx context.Context, client *http.Client, issuer string, document any) error {
 	err := getJSON(ctx, client, issuer+"/.well-known/openid-configuration", document)
-	// A server without OpenID Connect may answer with anything, such as a sign-in page.
-	if _, unreachable := errors.AsType[net.Error](err); err != nil && !unreachable {
+	// A server without OpenID Connect may answer with anything, such as a sign-in page. One that is down is asked nothing more.
+	status, _ := errors.AsType[statusError](err)
+	if _, unreachable := errors.AsType[net.Error](err); err != nil && !unreachable && status.code < http.StatusInternalServerError {
 		origin, path := splitOrigin(issuer)
 		if getJSON(ctx, client, origin+"/.well-known/oauth-authorization-server"+path, document) == nil {
 			return nil
