@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -67,6 +69,14 @@ func TestAPIcastsFilters(t *testing.T) {
 	}
 }
 
+// allowedMB doubles with the race detector, under which a buffer that grows is allocated twice.
+func allowedMB() uint64 {
+	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		return 2 * 48
+	}
+	return 48
+}
+
 func TestNoTemplateOutgrowsItsBudget(t *testing.T) {
 	variables := template.Variables{"big": strings.Repeat("a,", 30000), "n": int64(1 << 40)}
 	for _, source := range []string{
@@ -89,7 +99,7 @@ func TestNoTemplateOutgrowsItsBudget(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := run(t, source, variables)
 		runtime.ReadMemStats(&after)
-		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; allocated > 48 || !errors.Is(err, budget.ErrSpent) && !errors.Is(err, template.ErrTooLong) {
+		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; allocated > allowedMB() || !errors.Is(err, budget.ErrSpent) && !errors.Is(err, template.ErrTooLong) {
 			t.Errorf("%.90s: took %d MB and gave %v", source, allocated, err)
 		}
 	}
