@@ -8,8 +8,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"gatehouse/internal/wire/tcp"
 )
 
 const (
@@ -25,7 +23,6 @@ const (
 type connection struct {
 	net.Conn
 	tcp          *net.TCPConn
-	direct       io.ReadWriter
 	stallTimeout time.Duration
 	// ownWriteDeadline is set while the connection's user has a deadline in place of ours.
 	ownWriteDeadline atomic.Bool
@@ -40,7 +37,7 @@ type connection struct {
 }
 
 func newConnection(socket *net.TCPConn, stallTimeout time.Duration) *connection {
-	c := &connection{Conn: socket, tcp: socket, direct: tcp.Direct(socket), stallTimeout: stallTimeout}
+	c := &connection{Conn: socket, tcp: socket, stallTimeout: stallTimeout}
 	_ = c.scheduleCheck() // on a dead connection, the first read fails too
 	return c
 }
@@ -51,7 +48,7 @@ func (c *connection) Read(p []byte) (int, error) {
 	if c.bodyCut.Load() {
 		return 0, io.EOF
 	}
-	return c.direct.Read(p)
+	return c.tcp.Read(p)
 }
 
 // readBody makes one read of a request's body, for which the client has the stall timeout.
@@ -91,7 +88,7 @@ func (c *connection) Write(p []byte) (written int, err error) {
 		c.excuseSilence()
 	}
 	for idleChecks := 0; ; idleChecks++ {
-		n, err := c.direct.Write(p[written:])
+		n, err := c.tcp.Write(p[written:])
 		written += n
 		if err == nil || !errors.Is(err, os.ErrDeadlineExceeded) || c.ownWriteDeadline.Load() {
 			return written, err

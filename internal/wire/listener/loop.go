@@ -6,7 +6,6 @@ import (
 	"errors"
 	"net"
 	"net/http"
-	"runtime"
 	"runtime/debug"
 	"sync/atomic"
 	"time"
@@ -85,6 +84,7 @@ func (c *client) setReadDeadline(deadline time.Time) {
 	_ = c.socket.SetReadDeadline(deadline) // fails only on a closed socket, as a read then does
 }
 
+// becomeIdle does not yield to save the read that finds nothing. Connections that never park starve those that have, for up to 10 ms.
 func (c *client) becomeIdle() {
 	if c.deadlineMoved.Load() || time.Since(c.idleSince) > idleSlack {
 		c.idleSince = time.Now()
@@ -92,8 +92,6 @@ func (c *client) becomeIdle() {
 		c.deadlineMoved.Store(false)
 	}
 	c.idle.Store(true)
-	// The next request cannot be there yet. Letting other calls run first mostly saves a read that finds nothing.
-	runtime.Gosched()
 }
 
 // readRequest leaves a foreign request's bytes unread.

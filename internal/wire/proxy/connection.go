@@ -40,7 +40,7 @@ func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connecti
 		return nil, err
 	}
 	conn := dialed.(*net.TCPConn)
-	c := &connection{socket: socket{TCPConn: conn, direct: tcp.Direct(conn), descriptor: tcp.Descriptor(conn)}, openedAt: time.Now()}
+	c := &connection{socket: socket{TCPConn: conn, descriptor: tcp.Descriptor(conn)}, openedAt: time.Now()}
 	c.stream = &c.socket
 	c.socket.begin(ctx, timeouts)
 	if upstream.tls != nil {

@@ -3,7 +3,6 @@ package proxy
 import (
 	"context"
 	"errors"
-	"io"
 	"net"
 	"os"
 	"sync/atomic"
@@ -17,7 +16,6 @@ const watchAfter = 40 * time.Millisecond
 // socket is a TCP connection whose reads and writes obey the present call's timeouts and context. TLS sits above it.
 type socket struct {
 	*net.TCPConn
-	direct     io.ReadWriter
 	descriptor int
 	ctx        context.Context
 	timeouts   Timeouts
@@ -58,7 +56,7 @@ func (s *socket) Read(p []byte) (int, error) {
 		s.readUntil(began.Add(wait))
 	}
 	for {
-		n, err := s.direct.Read(p)
+		n, err := s.TCPConn.Read(p)
 		if err == nil || !errors.Is(err, os.ErrDeadlineExceeded) {
 			return n, err
 		}
@@ -90,5 +88,5 @@ func (s *socket) Write(p []byte) (int, error) {
 		s.writeBy = time.Now().Add(timeout + slack)
 		_ = s.SetWriteDeadline(s.writeBy) // as above
 	}
-	return s.direct.Write(p)
+	return s.TCPConn.Write(p)
 }

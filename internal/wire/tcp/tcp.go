@@ -1,4 +1,4 @@
-// Package tcp reads and writes a TCP connection at the least cost that the system allows.
+// Package tcp tells whether idle connections are still quiet, without reading from them.
 package tcp
 
 import "net"
