@@ -74,7 +74,7 @@ func TestRequestsArriveAsFromNginx(t *testing.T) {
 		{"GET /", "Content-Length: 1\r\n\r\na"},
 		{"GET / HTTP/1.0", "a: 1\r\n\r\n"},
 		{"GET http://" + f.service.Host + "/absolute?a", "\r\n"},
-		{"GET /", "Bare: lf\n\n"},
+		{"GET /", "bARE: lf\n\n"},
 		{"HEAD /", "\r\n"}, {"POST /", "\r\n"}, {"DELETE /", "Content-Length: 0\r\n\r\n"}, {"OPTIONS /", "\r\n"},
 		{"PUT /", "content-length: 003\r\n\r\nabc"},
 		{"PATCH /", "Content-Length: 40000\r\n\r\n" + strings.Repeat("x", 40000)},

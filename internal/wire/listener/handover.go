@@ -1,9 +1,11 @@
 package listener
 
 import (
+	"bytes"
 	"context"
 	"net"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -78,10 +80,17 @@ func (h *handedOver) Read(p []byte) (int, error) {
 
 // noteOrder decides only how names are spelt, so it does no harm if a pipelined request makes it look at the wrong head.
 func (h *handedOver) noteOrder(data []byte) {
-	if length, _ := new(headScanner).scan(data); length > 0 {
-		parser := new(headParser)
-		parser.parse(string(data[:length]), new(http.Request))
-		h.order.Store(&parser.order)
+	var head strings.Builder
+	for line := range bytes.Lines(bytes.TrimLeft(data, "\r\n")) {
+		// net/http also takes a bare LF, and the parser only CRLF.
+		if line = bytes.TrimRight(line, "\r\n"); len(line) == 0 {
+			parser := new(headParser)
+			parser.parse(head.String()+"\r\n", new(http.Request))
+			h.order.Store(&parser.order)
+			return
+		}
+		head.Write(line)
+		head.WriteString("\r\n")
 	}
 }
 
