@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"log/slog"
 	"os"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -45,11 +44,10 @@ func WithDemo(c *server.Config) { c.Demo = true }
 // Start runs a server on a new data directory and free ports.
 func Start(t testing.TB, options ...Option) *Gatehouse {
 	t.Helper()
-	const anyPort = "127.0.0.1:0"
 	g := &Gatehouse{t: t, Clock: NewClock(), Log: &Buffer{}}
 	g.Config = server.Config{
 		Storage:     server.Storage{DataDir: t.TempDir()},
-		AdminListen: anyPort, PortalListen: anyPort, GatewayListen: anyPort,
+		AdminListen: FreeAddress(t), PortalListen: FreeAddress(t), GatewayListen: FreeAddress(t),
 		AdminToken:  AdminToken,
 		ProviderKey: ProviderKey,
 		Log:         slog.New(slog.NewTextHandler(g.Log, &slog.HandlerOptions{Level: slog.LevelDebug})),
@@ -71,8 +69,6 @@ func (g *Gatehouse) start() {
 	g.Out = &Buffer{}
 	g.Config.Out = g.Out
 	g.Server = Must(server.Start(g.t.Context(), g.Config))(g.t)
-	address := func(url string) string { return url[strings.LastIndex(url, "/")+1:] }
-	g.Config.AdminListen, g.Config.PortalListen, g.Config.GatewayListen = address(g.AdminURL()), address(g.PortalURL()), address(g.GatewayURL())
 }
 
 // Stop shuts the server down as SIGTERM does.

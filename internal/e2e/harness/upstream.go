@@ -49,11 +49,3 @@ func (u *Upstream) Take() []Received {
 	u.received = nil
 	return received
 }
-
-// DeadAddress is the URL of a loopback port that was ours a moment ago, and where nothing listens now.
-func DeadAddress(t testing.TB) string {
-	t.Helper()
-	server := httptest.NewServer(nil)
-	server.Close()
-	return server.URL
-}

@@ -4,7 +4,6 @@ package backing
 import (
 	"context"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"os/user"
@@ -50,9 +49,7 @@ func Postgres(t testing.TB) *PostgresServer {
 	if out, err := p.command("initdb", "--no-sync", "--auth=trust", "--username=gatehouse", "--encoding=UTF8", "--locale=C").CombinedOutput(); err != nil {
 		t.Fatalf("initdb: %v\n%s", err, out)
 	}
-	free := harness.Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))(t)
-	_, p.port, _ = strings.Cut(free.Addr().String(), ":")
-	_ = free.Close()
+	_, p.port, _ = strings.Cut(harness.FreeAddress(t), ":")
 	p.Start()
 	p.URL = harness.NewDatabase(t, p.serverURL())
 	return p

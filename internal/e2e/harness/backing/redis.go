@@ -43,7 +43,7 @@ func newRedis(t testing.TB, certificates *Certificates, password string) *RedisS
 	t.Helper()
 	program := harness.Program(t, "Redis (apt install redis-server)", "redis-server")
 	r := &RedisServer{t: t, program: program, dir: t.TempDir(), certificates: certificates, password: password}
-	_, r.port, _ = net.SplitHostPort(strings.TrimPrefix(harness.DeadAddress(t), "http://"))
+	_, r.port, _ = net.SplitHostPort(harness.FreeAddress(t))
 	if r.URL = "redis://:" + password + "@" + r.Address(); certificates != nil {
 		r.URL = "rediss://:" + password + "@" + r.Address() + "?" + certificates.Options()
 	}

@@ -87,12 +87,12 @@ func (s *Server) start(home string) error {
 	if _, err := fmt.Sscanf(string(version), "Keycloak - Version %d", &s.Major); err != nil {
 		return fmt.Errorf("read the version in %q: %w", version, err)
 	}
-	free, err := new(net.ListenConfig).Listen(context.Background(), "tcp", "127.0.0.1:0")
+	port, release, err := harness.HoldPort()
 	if err != nil {
 		return err
 	}
-	address := free.Addr().(*net.TCPAddr)
-	_ = free.Close()
+	defer release()
+	address := &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: port}
 	input, lifeline, err := os.Pipe()
 	if err != nil {
 		return err
