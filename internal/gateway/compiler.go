@@ -14,6 +14,7 @@ import (
 	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
 	"gatehouse/internal/oidc"
+	"gatehouse/internal/wire/fields"
 	"gatehouse/internal/wire/peer"
 	"gatehouse/internal/wire/proxy"
 )
@@ -32,7 +33,7 @@ type program struct {
 	names   []string
 	apicast int
 	// spellings are those of the header names that the chain sets.
-	spellings []string
+	spellings []fields.Spelling
 	now       func() time.Time
 	// cors says that the chain has that policy.
 	cors bool
@@ -92,7 +93,9 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 			p.apicast, setting.AfterAPIcast = len(p.chain), true
 		}
 		if setter, ok := compiled.(interface{ HeaderNames() []string }); ok {
-			p.spellings = append(p.spellings, setter.HeaderNames()...)
+			for _, name := range setter.HeaderNames() {
+				p.spellings = append(p.spellings, fields.SpellingOf(name))
+			}
 		}
 		p.chain, p.names = append(p.chain, compiled), append(p.names, entry.Name)
 	}

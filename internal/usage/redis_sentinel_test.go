@@ -31,7 +31,7 @@ func TestPasswordsAndCertificatesOfRedisAndSentinel(t *testing.T) {
 	sentinel := backing.Sentinel(primary, "user watcher on >secret+2 +hello +ping +sentinel|get-master-addr-by-name",
 		"user counter on >secret+1 +@all")
 	plain := backing.Sentinel(backing.Redis(t), "sentinel monitor secure "+strings.Replace(primary.Address(), ":", " ", 1)+" 1")
-	dead := strings.TrimPrefix(harness.DeadAddress(t), "http://")
+	dead := harness.FreeAddress(t)
 	names := strings.NewReplacer("PRIMARY", primary.Address(), "SENTINEL", sentinel.Address(), "PLAIN", plain.Address(), "DEAD", dead, "FILES", files.Options(),
 		"CLIENT", "cert_file="+files.Cert+"&key_file="+files.Key, "SET", "master_set="+backing.MasterSet,
 		"OURS", backing.RedisPassword, "THEIRS", backing.SentinelPassword)

@@ -160,7 +160,7 @@ func TestSeedingWithoutTheDatabaseIsLogged(t *testing.T) {
 
 func TestInstallationsShareARedisClusterButNoCounts(t *testing.T) {
 	t.Parallel()
-	_, busPort, _ := strings.Cut(strings.TrimPrefix(harness.DeadAddress(t), "http://"), ":")
+	_, busPort, _ := strings.Cut(harness.FreeAddress(t), ":")
 	redis := backing.Redis(t, "--cluster-enabled", "yes", "--cluster-port", busPort, "--cluster-announce-ip", "127.0.0.1")
 	redis.Do("CLUSTER", "ADDSLOTSRANGE", "0", "16383")
 	harness.Eventually(t, "the cluster is up", func() bool { return strings.Contains(redis.Do("CLUSTER", "INFO"), "cluster_state:ok") })

@@ -25,7 +25,7 @@ func TestLimitsHoldThroughASentinelsFailover(t *testing.T) {
 			primary, replica := backing.SecureRedis(t, files, "--repl-diskless-sync-delay", "0"), backing.SecureRedis(t, files)
 			replica.Follow(primary)
 			harness.Eventually(t, "the replica follows", func() bool { return strings.Contains(replica.Do("INFO", "replication"), "master_link_status:up") })
-			sentinel, absent := backing.Sentinel(primary), strings.TrimPrefix(harness.DeadAddress(t), "http://")
+			sentinel, absent := backing.Sentinel(primary), harness.FreeAddress(t)
 			url := "rediss://:" + backing.RedisPassword + "@" + absent + "?addr=" + sentinel.Address() +
 				"&master_set=" + backing.MasterSet + "&sentinel_password=" + backing.SentinelPassword + "&" + files.Options()
 			harness.Eventually(t, "the sentinel knows the replica", func() bool {

@@ -59,10 +59,32 @@ func TestFieldsKeepTheirOrderAndSpelling(t *testing.T) {
 	_, reader := before(t, url).open("POST /", strings.Split(sent, ", ")...)
 	ours, want := []string{"z-", "soap", "a-", "content-l", "etag"}, sent
 	harness.Equal(t, "at the upstream", withPrefix(<-requests, ours...), want)
-	if handedOver() {
-		want = "Content-Length: 0, ETag: 5, SOAPAction: 2, a-FIRST: 3, z-last: 1, z-last: 4"
-	}
 	harness.Equal(t, "at the caller", withPrefix(readHead(reader), ours...), want)
+}
+
+func TestALongHeadKeepsItsOrderAfterAContinue(t *testing.T) {
+	sent := "z: " + strings.Repeat("z", 9000) + ", content-TYPE: a/b, a: 1, content-length: 2"
+	url := serveRaw(t, func(conn net.Conn, reader *bufio.Reader) {
+		for skipRequest(reader) {
+			say(conn, "HTTP/1.1 200 OK\r\n"+strings.ReplaceAll(sent, ", ", "\r\n")+"\r\n\r\nok")
+		}
+	})
+	conn, reader := before(t, url).open("POST /", "Expect: 100-continue", "Content-Length: 1")
+	harness.Equal(t, "the first answer", readHead(reader)[0], "HTTP/1.1 100 Continue")
+	say(conn, "a")
+	harness.Equal(t, "the fields", withPrefix(readHead(reader), "z:", "a:", "content-"), sent)
+	expectNext(t, reader, "ok")
+}
+
+func TestAPragmaGainsNothingAndATrailerKeepsItsSpelling(t *testing.T) {
+	url, requests := recordRaw(t, "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1\r\na\r\n0\r\ncontent-MD5: b\r\n\r\n")
+	f := before(t, url)
+	_, reader := f.open("GET /", "Pragma: no-cache")
+	harness.Equal(t, "at the upstream", withPrefix(<-requests, "pragma", "cache"), "Pragma: no-cache")
+	readHead(reader)
+	expectNext(t, reader, "1\r\na\r\n0\r\ncontent-MD5: b\r\n\r\n")
+	f.open("GET /", "Pragma: no-cache", "Cache-Control: no-cache")
+	harness.Equal(t, "with both", withPrefix(<-requests, "pragma", "cache"), "Pragma: no-cache, Cache-Control: no-cache")
 }
 
 func TestAWebSocketHandshakeKeepsItsSpelling(t *testing.T) {

@@ -2,6 +2,8 @@ package proxying_test
 
 import (
 	"bufio"
+	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"os"
@@ -18,7 +20,7 @@ import (
 // startNginx is a plain reverse proxy before the upstream.
 func startNginx(t *testing.T, upstream string) (address string) {
 	program, dir := harness.Program(t, "nginx", "nginx", "/usr/sbin/nginx"), t.TempDir()
-	address = strings.TrimPrefix(harness.DeadAddress(t), "http://")
+	address = harness.FreeAddress(t)
 	configuration := `daemon off; master_process off; pid pid; events {} http { access_log off; server_tokens off;
 		client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
 		server { listen ` + address + `; underscores_in_headers on; large_client_header_buffers 4 32k;
@@ -40,7 +42,7 @@ func withoutOwn(lines []string, own ...string) string {
 	return strings.Join(kept, "\n") + "\n" + strings.ToLower(withPrefix(lines, "content-length:"))
 }
 
-// TestRequestsArriveAsFromNginx also holds each difference that docs/gateway.md lists to being one.
+// TestRequestsArriveAsFromNginx also holds each difference that docs/http.md lists to being one.
 func TestRequestsArriveAsFromNginx(t *testing.T) {
 	if handedOver() {
 		t.Skip("it makes its own requests")
@@ -102,6 +104,86 @@ func TestRequestsArriveAsFromNginx(t *testing.T) {
 		ours, theirs := send(strings.TrimPrefix(f.GatewayURL(), "http://"), r.line, r.rest), send(nginx, r.line, r.rest)
 		if (ours == theirs) != (i < len(alike)) {
 			t.Errorf("%s %.80q:\nfrom us    %.300q\nfrom nginx %.300q", r.line, r.rest, ours, theirs)
+		}
+	}
+}
+
+func TestAnswersArriveAsFromNginx(t *testing.T) {
+	if handedOver() {
+		t.Skip("it makes its own requests")
+	}
+	const ok, empty, chunked = "HTTP/1.1 200 OK\r\n", "Content-Length: 0\r\n\r\n", "Transfer-Encoding: chunked\r\n\r\n"
+	alike := []string{
+		ok + "b: 1\r\nA: 2\r\nB: 3\r\nEmpty:\r\nunder_score: é\r\nSpaced:   a  \r\n" + empty,
+		ok + "Set-Cookie: a=1; Path=/\r\nset-cookie: b=2; Domain=example.test\r\nVary: a\r\nVary: b\r\n" + empty,
+		ok + "Content-Type: text/plain; charset=latin1\r\nContent-Encoding: gzip\r\nContent-Length: 3\r\n\r\nabc",
+		ok + "Content-Length: 6\r\n\r\n<html>",
+		ok + "Content-Length: 100000\r\n\r\n" + strings.Repeat("x", 100000),
+		ok + "Keep-Alive: timeout=5\r\nConnection: keep-alive\r\n" + empty,
+		ok + "Pragma: no-cache\r\nETag: W/\"a\"\r\nLast-Modified: yesterday\r\n" + empty,
+		ok + chunked + "1;x=y\r\na\r\n1\r\nb\r\n0\r\n\r\n",
+		ok + "\r\nto the end",
+		"HTTP/1.0 200 OK\nbARE: lf\nContent-Length: 1\n\na",
+		"HTTP/1.1 204 No Content\r\nA: 1\r\n\r\n",
+		"HTTP/1.1 206 Partial Content\r\nContent-Range: bytes 1-2/9\r\nContent-Length: 2\r\n\r\nbc",
+		"HTTP/1.1 304 Not Modified\r\nETag: \"a\"\r\n\r\n",
+		"HTTP/1.1 302 Found\r\nLocation: https://elsewhere.example.test/a?b\r\n" + empty,
+		"HTTP/1.1 401 Unauthorized\r\nWWW-Authenticate: Basic realm=\"a\"\r\nWWW-Authenticate: Bearer\r\n" + empty,
+		"HTTP/1.1 503 Service Unavailable\r\nRetry-After: 5\r\nContent-Length: 4\r\n\r\nbusy",
+		ok + "Nul: \x00\r\n" + empty,
+		ok + "Content-Length: 9\r\n\r\nshort",
+		ok + chunked + "5\r\nab",
+		"",
+	}
+	different := []string{
+		"HTTP/1.1 200 Fine\r\n" + empty,
+		ok + "Server: theirs\r\n" + empty,
+		ok + "X-Accel-Expires: 1\r\n" + empty,
+		ok + "Connection: Private\r\nPrivate: 1\r\n" + empty,
+		ok + "Long: " + strings.Repeat("x", 20<<10) + "\r\n" + empty,
+		ok + "Folded: a\r\n b\r\n" + empty,
+		ok + chunked + "0\r\nSum: 1\r\n\r\n",
+		"not HTTP\r\n\r\n",
+	}
+	// Versions of nginx differ on these.
+	ambiguous := []string{
+		ok + "Content-Length: 1\r\nContent-Length: 2\r\n\r\nab",
+		ok + "Content-Length: -1\r\n\r\n",
+		ok + "Transfer-Encoding: gzip\r\n\r\n",
+	}
+	answers := slices.Concat(alike, different, ambiguous)
+	url := serveRaw(t, func(conn net.Conn, reader *bufio.Reader) {
+		if request, err := http.ReadRequest(reader); err == nil {
+			i, _ := strconv.Atoi(request.URL.Path[1:])
+			say(conn, answers[i])
+		}
+	})
+	f, nginx := before(t, url), startNginx(t, url)
+	fetch := func(address string, i int) string {
+		conn := harness.Must(net.Dial("tcp", address))(t)
+		defer conn.Close()
+		say(conn, "GET /"+strconv.Itoa(i)+" HTTP/1.1\r\nHost: "+f.service.Host+"\r\nKey: "+key+"\r\n\r\n")
+		var raw strings.Builder
+		response, err := http.ReadResponse(bufio.NewReader(io.TeeReader(conn, &raw)), nil)
+		if err != nil {
+			return "broken off"
+		}
+		defer response.Body.Close()
+		body, err := io.ReadAll(response.Body)
+		if err != nil {
+			return "broken off"
+		} else if response.StatusCode == http.StatusBadGateway {
+			return "502"
+		}
+		head := readHead(bufio.NewReader(strings.NewReader(raw.String())))
+		return withoutOwn(head, "date:", "connection:", "server: nginx", "transfer-encoding:") + fmt.Sprintln(string(body), response.Trailer)
+	}
+	for i, answer := range answers {
+		ours := fetch(strings.TrimPrefix(f.GatewayURL(), "http://"), i)
+		if slices.Contains(ambiguous, answer) {
+			harness.Equal(t, answer, ours, "502")
+		} else if theirs := fetch(nginx, i); (ours == theirs) != (i < len(alike)) {
+			t.Errorf("%.80q:\nfrom us    %.300q\nfrom nginx %.300q", answer, ours, theirs)
 		}
 	}
 }

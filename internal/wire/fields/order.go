@@ -70,17 +70,23 @@ func (o *Order) Add(header http.Header, name, value string) string {
 	return key
 }
 
-// Spell gives the spelling of names that may be added to the header later. One that the head had keeps its own.
-func (o *Order) Spell(names []string) {
-	for _, name := range names {
-		key := textproto.CanonicalMIMEHeaderKey(name)
-		if o != nil && len(o.fields) < maxRemembered && !o.knows(key) {
-			o.fields = append(o.fields, field{name: name, key: key, last: true})
+// Spelling is how a name that may be added to a header later is to be written.
+type Spelling struct{ name, key string }
+
+// SpellingOf keeps the name's letter case.
+func SpellingOf(name string) Spelling { return Spelling{name, textproto.CanonicalMIMEHeaderKey(name)} }
+
+// Spell applies spellings. A name that the head had keeps its own.
+func (o *Order) Spell(spellings []Spelling) {
+	for _, s := range spellings {
+		if o != nil && len(o.fields) < maxRemembered && !o.Has(s.key) {
+			o.fields = append(o.fields, field{name: s.name, key: s.key, last: true})
 		}
 	}
 }
 
-func (o *Order) knows(key string) bool {
+// Has tells whether the head had a field with this key.
+func (o *Order) Has(key string) bool {
 	return o != nil && slices.ContainsFunc(o.fields, func(f field) bool { return f.key == key })
 }
 
@@ -137,7 +143,7 @@ func (o *Order) Each(header http.Header, yield func(name, key, value string)) {
 		return
 	}
 	for key, values := range header {
-		if !o.knows(key) {
+		if !o.Has(key) {
 			for _, value := range values {
 				yield(key, key, value)
 			}

@@ -1,7 +1,6 @@
 package listener
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"maps"
@@ -28,7 +27,10 @@ func (l *Listener) serveHandedOver(w http.ResponseWriter, original *http.Request
 	// A copy, since net/http goes by the type of the original's body.
 	c, r := conn.client, new(*original)
 	r.TLS = c.blank.TLS
-	writer := &handedResponse{ResponseWriter: w, order: conn.order.Load(), owesContinue: r.Header["Expect"] != nil && r.ContentLength != 0}
+	writer := &handedResponse{ResponseWriter: w, conn: conn, order: conn.order.Load(), owesContinue: r.Header["Expect"] != nil && r.ContentLength != 0}
+	if writer.order.Has("Pragma") && !writer.order.Has("Cache-Control") && r.Header.Get("Pragma") == "no-cache" && r.Header.Get("Cache-Control") == "no-cache" {
+		delete(r.Header, "Cache-Control") // net/http made it up
+	}
 	if r.ContentLength != 0 {
 		body := &handedBody{ReadCloser: r.Body, socket: c.socket}
 		r.Body = body
@@ -69,9 +71,10 @@ func (b *handedBody) discardBriefly() bool {
 	return errors.Is(err, io.EOF) || errors.Is(err, http.ErrBodyReadAfterClose)
 }
 
-// handedResponse keeps the spelling of names. Their order it cannot: net/http sorts them.
+// handedResponse has its connection put the fields back in order, since net/http sorts them.
 type handedResponse struct {
 	http.ResponseWriter
+	conn                     *handedOver
 	order                    *fields.Order
 	fullDuplex, owesContinue bool
 }
@@ -79,19 +82,10 @@ type handedResponse struct {
 func (w *handedResponse) RequestOrder() *fields.Order { return w.order }
 
 func (w *handedResponse) WriteHeaderInOrder(status int, order *fields.Order) {
-	header, spellings := w.Header(), map[string]string{}
-	order.Each(header, func(name, key, _ string) { spellings[key] = cmp.Or(spellings[key], name) })
-	for key, name := range spellings {
-		switch key {
-		case name, "Content-Length", "Content-Type", "Content-Encoding", "Date", "Trailer", "Connection": // net/http looks these up
-		default:
-			header[name] = header[key]
-			delete(header, key)
-		}
-	}
 	if status < http.StatusOK && w.owesContinue {
 		w.sendContinue()
 	}
+	w.conn.nextHead.Store(newOrderedHead(status, w.Header(), order))
 	w.WriteHeader(status)
 }
 

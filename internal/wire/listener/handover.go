@@ -53,6 +53,8 @@ type handedOver struct {
 	// awaitsHead is set between requests. order is that of the latest head that was seen whole as it passed.
 	awaitsHead atomic.Bool
 	order      atomic.Pointer[fields.Order]
+	// nextHead is set from when a response's head is decided until net/http has written it.
+	nextHead atomic.Pointer[orderedHead]
 }
 
 type handedOverKey struct{}

@@ -53,7 +53,7 @@ type Call struct {
 	BareQuery      bool
 	Timeouts       Timeouts
 	// Spellings are those of the names that policies add, in either direction.
-	Spellings []string
+	Spellings []fields.Spelling
 	// ResponseLimit, unless 0, is where the response body is cut off.
 	ResponseLimit int64
 	Observer      Observer

@@ -193,12 +193,12 @@ func (c *connection) readTrailers(header http.Header) error {
 	if block == "" {
 		return err
 	}
-	trailers := http.Header{}
-	if !parseFields(block, trailers, new(fields.Order)) {
+	trailers, order := http.Header{}, new(fields.Order)
+	if !parseFields(block, trailers, order) {
 		return errMalformed
 	}
-	for key, values := range trailers {
-		header[http.TrailerPrefix+key] = values
-	}
+	order.Each(trailers, func(name, _, value string) {
+		header[http.TrailerPrefix+name] = append(header[http.TrailerPrefix+name], value)
+	})
 	return err
 }
