@@ -31,6 +31,8 @@ func (e Environment) URLField() string {
 type Config struct {
 	Integration
 	Rules []Rule `json:"rules"`
+	// Routes are missing from versions that were deployed before there were backends. AllRoutes reads both kinds.
+	Routes []Route `json:"routes,omitempty"`
 }
 
 // Rule is a mapping rule as deployed. Metric is a system name.
@@ -106,14 +108,14 @@ func (c Config) Equal(other Config) bool {
 	samePolicy := func(a, b Policy) bool {
 		return a.Name == b.Name && a.Version == b.Version && a.Enabled == b.Enabled && bytes.Equal(a.Configuration, b.Configuration)
 	}
-	if !slices.Equal(c.Rules, other.Rules) || !slices.EqualFunc(c.Policies, other.Policies, samePolicy) {
+	if !slices.Equal(c.Rules, other.Rules) || !sameRoutes(c, other) || !slices.EqualFunc(c.Policies, other.Policies, samePolicy) {
 		return false
 	}
 	return reflect.DeepEqual(c.comparable(), other.comparable())
 }
 
-// comparable leaves out the lists, and spells each address in one way.
+// comparable leaves out the chain and the private URL, and spells each address in one way.
 func (in Integration) comparable() Integration {
-	in.PrivateURL, in.StagingURL, in.ProductionURL, in.Policies = ShortURL(in.PrivateURL), ShortURL(in.StagingURL), ShortURL(in.ProductionURL), nil
+	in.PrivateURL, in.StagingURL, in.ProductionURL, in.Policies = "", ShortURL(in.StagingURL), ShortURL(in.ProductionURL), nil
 	return in
 }

@@ -21,6 +21,7 @@ const (
 // Integration tells the gateway how to serve a service. It is edited as a draft and acts once deployed.
 // Its JSON form is what the database stores, sealed.
 type Integration struct {
+	// PrivateURL is that of the backend that was mounted first.
 	PrivateURL    string `json:"api_backend"`
 	StagingURL    string `json:"sandbox_endpoint"`
 	ProductionURL string `json:"endpoint"`
@@ -105,7 +106,7 @@ var wordFormat = regexp.MustCompile(`^[\w-]+$`)
 // Validate tidies and checks everything but the policies' configurations, which are the gateway's.
 func (in *Integration) Validate() error {
 	var v Invalid
-	v.baseURL("api_backend", &in.PrivateURL, "http", "https", "ws", "wss")
+	v.privateURL("api_backend", &in.PrivateURL)
 	v.certificates("api_backend_ca_certificate", &in.UpstreamCA)
 	v.publicURL(Staging.URLField(), &in.StagingURL)
 	v.publicURL(Production.URLField(), &in.ProductionURL)

@@ -14,10 +14,10 @@ func HTTPMethods() []string {
 	return []string{"GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", AnyMethod}
 }
 
-// MappingRule says what a matching request uses up. Rules belong to the service's draft.
+// MappingRule says what a matching request uses up. It acts in a service once that is deployed.
 type MappingRule struct {
-	ID        ID
-	ServiceID ID
+	ID ID
+	Owner
 	RuleSettings
 	CreatedAt, UpdatedAt time.Time
 }
@@ -34,7 +34,7 @@ type RuleSettings struct {
 	Position int
 }
 
-// MaxPattern is the length of a pattern in characters, and MaxRules the number of a service's rules.
+// MaxPattern is the length of a pattern in characters, and MaxRules the number of one owner's rules.
 const (
 	MaxPattern = 2048
 	MaxRules   = 5000

@@ -6,10 +6,10 @@ import "time"
 const Hits = "hits"
 
 // Metric is something that calls use up. One with a parent is a method: its usage counts on every ancestor too.
-// The parent is Hits, or after an import the hits of what was a backend in 3scale.
+// The parent is its owner's hits. A backend's hits in turn counts on that of the service that is called.
 type Metric struct {
-	ID         ID
-	ServiceID  ID
+	ID ID
+	Owner
 	ParentID   *ID
 	SystemName string
 	MetricSettings
@@ -28,6 +28,11 @@ func HitsSettings() MetricSettings {
 
 // IsMethod tells whether the metric counts on Hits too.
 func (m Metric) IsMethod() bool { return m.ParentID != nil }
+
+// IsHits tells whether the metric is its owner's hits.
+func (m Metric) IsHits() bool {
+	return m.SystemName == Hits || m.BackendID != 0 && m.SystemName == Backend{ID: m.BackendID}.MetricName(Hits)
+}
 
 // Validate tidies and checks the settings.
 func (s *MetricSettings) Validate() error {

@@ -38,7 +38,7 @@ type ServiceSettings struct {
 	// The rest is kept for API clients and changes nothing about a call.
 	State            ServiceState
 	DeploymentOption string
-	Annotations      map[string]string `gorm:"serializer:json"`
+	Annotations      Annotations `gorm:"serializer:json"`
 }
 
 // UsageRules say what a service demands of its applications and allows their developers.
@@ -75,8 +75,6 @@ func DefaultServiceSettings() ServiceSettings {
 	}
 }
 
-const maxAnnotations = 50
-
 var deploymentOptionFormat = regexp.MustCompile(`^(hosted|self_managed|service_mesh_istio|plugin_[a-z]{1,20})$`)
 
 // Validate tidies and checks the settings.
@@ -92,12 +90,6 @@ func (s *ServiceSettings) Validate() error {
 	if !deploymentOptionFormat.MatchString(s.DeploymentOption) {
 		v.Add("deployment_option", "must be hosted, self_managed, service_mesh_istio or plugin_<language>")
 	}
-	if len(s.Annotations) > maxAnnotations {
-		v.Add("annotations", "are too many (maximum is %d)", maxAnnotations)
-	}
-	for name, value := range s.Annotations {
-		v.requiredLine("annotations", &name)
-		v.line("annotations", &value)
-	}
+	v.annotations(s.Annotations)
 	return v.Err()
 }

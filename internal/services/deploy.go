@@ -77,7 +77,7 @@ func (i *Integrations) ReplaceDraft(tx *change.Tx, earlier model.Deployment) err
 			HTTPMethod: rule.HTTPMethod, Pattern: rule.Pattern, MetricID: metrics[rule.Metric],
 			Delta: rule.Delta, Last: rule.Last, Position: i + 1,
 		}
-		if err := tx.Save(&model.MappingRule{ServiceID: earlier.ServiceID, RuleSettings: settings}); err != nil {
+		if err := tx.Save(&model.MappingRule{Owner: model.OfService(earlier.ServiceID), RuleSettings: settings}); err != nil {
 			return err
 		}
 	}

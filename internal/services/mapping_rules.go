@@ -51,7 +51,7 @@ func (r *Rules) Create(ctx context.Context, serviceID model.ID, settings model.R
 		if count >= model.MaxRules {
 			return model.MappingRule{}, model.NewInvalid(model.Base, "A service can have at most %d mapping rules", model.MaxRules)
 		}
-		return r.save(tx, model.MappingRule{ServiceID: serviceID, RuleSettings: settings}, "", "added")
+		return r.save(tx, model.MappingRule{Owner: model.OfService(serviceID), RuleSettings: settings}, "", "added")
 	})
 }
 

@@ -50,7 +50,7 @@ type NewMetric struct {
 // Create adds a metric or method to a service.
 func (m *Metrics) Create(ctx context.Context, serviceID model.ID, input NewMetric) (model.Metric, error) {
 	return change.Make(ctx, m.store, func(tx *change.Tx) (model.Metric, error) {
-		metric := model.Metric{ServiceID: serviceID, MetricSettings: input.MetricSettings}
+		metric := model.Metric{Owner: model.OfService(serviceID), MetricSettings: input.MetricSettings}
 		hits, err := queries.One[model.Metric](tx.SQL.Where("service_id = ? AND system_name = ?", serviceID, model.Hits))
 		if err != nil {
 			return metric, err
@@ -127,4 +127,14 @@ func (m *Metrics) Delete(ctx context.Context, serviceID, id model.ID) error {
 		}
 		return Changed(tx, serviceID, "deleted the metric %s", metric.SystemName)
 	})
+}
+
+// FindUsableMetric finds a metric that a service's plans can name.
+func FindUsableMetric(view change.View, serviceID, id model.ID) (model.Metric, error) {
+	return findMetric(view, serviceID, id)
+}
+
+// UsableMetrics lists the metrics that a service's calls can count on.
+func UsableMetrics(view change.View, serviceID model.ID) ([]model.Metric, error) {
+	return ListMetrics(view, serviceID)
 }

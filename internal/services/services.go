@@ -94,12 +94,12 @@ func (s *Services) Create(ctx context.Context, chosenSystemName string, settings
 
 // AddDefaults gives a new service its metric, its first rule and its draft.
 func (s *Services) AddDefaults(tx *change.Tx, service model.Service) error {
-	hits := model.Metric{ServiceID: service.ID, SystemName: model.Hits, MetricSettings: model.HitsSettings()}
+	hits := model.Metric{Owner: model.OfService(service.ID), SystemName: model.Hits, MetricSettings: model.HitsSettings()}
 	if err := tx.Save(&hits); err != nil {
 		return err
 	}
 	everything := model.RuleSettings{HTTPMethod: "GET", Pattern: "/", MetricID: hits.ID, Delta: 1, Position: 1}
-	if err := tx.Save(&model.MappingRule{ServiceID: service.ID, RuleSettings: everything}); err != nil {
+	if err := tx.Save(&model.MappingRule{Owner: model.OfService(service.ID), RuleSettings: everything}); err != nil {
 		return err
 	}
 	return s.integrations.create(tx, service)

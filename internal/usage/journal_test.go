@@ -25,7 +25,7 @@ func crowdedDatabase(t *testing.T) *database.DB {
 	for i := range applications {
 		applications[i] = model.Application{ServiceID: 1, AccountID: 1, PlanID: 1, AppID: model.ID(i).String()}
 	}
-	for _, rows := range []any{&model.Service{}, &model.Metric{ServiceID: 1}, &model.Plan{ServiceID: 1}, &model.Account{}, applications} {
+	for _, rows := range []any{&model.Service{}, &model.Metric{Owner: model.OfService(1)}, &model.Plan{ServiceID: 1}, &model.Account{}, applications} {
 		if err := db.Writer.Create(rows).Error; err != nil {
 			t.Fatal(err)
 		}

@@ -36,7 +36,7 @@ type serviceFields struct {
 	IntentionsRequired        *bool              `wire:"intentions_required"`
 	BuyerCanSelectPlan        *bool              `wire:"buyer_can_select_plan"`
 	BuyerPlanChangePermission *string            `wire:"buyer_plan_change_permission"`
-	Annotations               *map[string]string `wire:"annotations"`
+	Annotations               *model.Annotations `wire:"annotations"`
 }
 
 func serviceFieldsOf(s *model.ServiceSettings) serviceFields {
