@@ -65,6 +65,8 @@ func auditRecord(view View, entry model.AuditEntry) (record model.AuditRecord, e
 	switch entry.SubjectKind {
 	case "service":
 		record.Exists, err = queries.Exists[model.Service](subject)
+	case "backend":
+		record.Exists, err = queries.Exists[model.Backend](subject)
 	case "account":
 		record.Exists, err = queries.Exists[model.Account](subject)
 	case "application":

@@ -88,6 +88,13 @@ func (b Backend) BareMetricName(name string) string {
 	return strings.TrimSuffix(Trim(name), "."+b.ID.String())
 }
 
+// BackendOfMetric is the backend whose ID ends a metric's system name, or 0.
+func BackendOfMetric(name string) ID {
+	_, suffix, _ := strings.Cut(name, ".")
+	id, _ := ParseID(suffix) // 0 for anything else
+	return id
+}
+
 // Subject names the backend in the audit log.
 func (b Backend) Subject() Subject { return Subject{"backend", b.ID, b.Name} }
 
@@ -127,7 +134,7 @@ func ValidateMountPath(path *string) error {
 // Route is a mount as deployed, with its backend as that was at the time.
 type Route struct {
 	Path string `json:"path"`
-	// BackendID is 0 in a version from before there were backends.
+	// BackendID is 0 for a service's mere private URL.
 	BackendID ID `json:"backend_id"`
 	// Backend is the system name.
 	Backend string   `json:"backend"`
@@ -136,7 +143,7 @@ type Route struct {
 	Rules []Rule `json:"rules,omitempty"`
 }
 
-// AllRoutes gives the routes in the order they were mounted. A version from before there were backends has its private URL at /.
+// AllRoutes gives the routes in the order they were mounted. A service that has only a private URL has that at /.
 func (c Config) AllRoutes() []Route {
 	if len(c.Routes) == 0 && c.PrivateURL != "" {
 		return []Route{{Path: "/", URLs: []string{c.PrivateURL}}}
@@ -167,6 +174,11 @@ func (r Route) FullPattern(rule Rule) string { return strings.TrimSuffix(r.Path,
 // SameBackend tells whether two routes have the same addresses and rules.
 func (r Route) SameBackend(other Route) bool {
 	return slices.Equal(r.URLs, other.URLs) && slices.Equal(r.Rules, other.Rules)
+}
+
+// Serves tells whether the config has the route, with its backend just so.
+func (c Config) Serves(route Route) bool {
+	return slices.ContainsFunc(c.AllRoutes(), func(own Route) bool { return own.Path == route.Path && own.SameBackend(route) })
 }
 
 func sameRoutes(a, b Config) bool {

@@ -31,7 +31,7 @@ func (e Environment) URLField() string {
 type Config struct {
 	Integration
 	Rules []Rule `json:"rules"`
-	// Routes are missing from versions that were deployed before there were backends. AllRoutes reads both kinds.
+	// Routes are empty if the service has only a private URL. AllRoutes reads both kinds.
 	Routes []Route `json:"routes,omitempty"`
 }
 

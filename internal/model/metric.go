@@ -30,9 +30,7 @@ func HitsSettings() MetricSettings {
 func (m Metric) IsMethod() bool { return m.ParentID != nil }
 
 // IsHits tells whether the metric is its owner's hits.
-func (m Metric) IsHits() bool {
-	return m.SystemName == Hits || m.BackendID != 0 && m.SystemName == Backend{ID: m.BackendID}.MetricName(Hits)
-}
+func (m Metric) IsHits() bool { return m.SystemName == m.MetricName(Hits) }
 
 // Validate tidies and checks the settings.
 func (s *MetricSettings) Validate() error {

@@ -11,3 +11,11 @@ func OfService(id ID) Owner { return Owner{ServiceID: id} }
 
 // OfBackend names a backend as an owner.
 func OfBackend(id ID) Owner { return Owner{BackendID: id} }
+
+// MetricName is the system name that the owner's metric of this name has.
+func (o Owner) MetricName(name string) string {
+	if o.BackendID == 0 {
+		return name
+	}
+	return Backend{ID: o.BackendID}.MetricName(name)
+}

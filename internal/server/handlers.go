@@ -3,6 +3,7 @@ package server
 import (
 	"net/http"
 
+	"gatehouse/internal/model"
 	"gatehouse/internal/usage/ranking"
 	"gatehouse/web"
 	"gatehouse/web/accountapi"
@@ -25,6 +26,8 @@ func (s *Server) adminHandler() http.Handler {
 		Services:     s.core.Services,
 		Integrations: s.core.Integrations,
 		SigningKeys:  s.core.SigningKeys,
+		Backends:     s.core.Backends,
+		Mounts:       s.core.Mounts,
 		Rules:        s.core.Rules,
 		Metrics:      s.core.Metrics,
 		Plans:        s.core.Plans,
@@ -47,6 +50,8 @@ func (s *Server) adminHandler() http.Handler {
 		Services:     s.core.Services,
 		Integrations: s.core.Integrations,
 		SigningKeys:  s.core.SigningKeys,
+		Backends:     s.core.Backends,
+		Mounts:       s.core.Mounts,
 		Rules:        s.core.Rules,
 		Metrics:      s.core.Metrics,
 		Plans:        s.core.Plans,
@@ -70,6 +75,7 @@ func (s *Server) adminHandler() http.Handler {
 		Rankings:    ranking.NewCache(s.directory, s.usage.Counters, s.config.Now),
 		Refusals:    s.refusals,
 		Gateway:     s.gate,
+		Health:      func(string) model.Health { return model.Health{State: model.HealthUnknown} },
 		Log:         s.config.Log,
 		Now:         s.config.Now,
 		IsTLS:       s.proxies.Secure,

@@ -117,7 +117,7 @@ func (s *Server) open(ctx context.Context) (err error) {
 	} else if err := s.core.Outbox.ReleaseLeases(ctx); err != nil {
 		return fmt.Errorf("resume client sync: %w", err)
 	}
-	if err := s.core.Store.LoadDirectory(ctx); err != nil {
+	if err := s.core.Load(ctx); err != nil {
 		return fmt.Errorf("load services and applications: %w", err)
 	}
 	if s.usage, err = usage.Open(ctx, s.db); err != nil {

@@ -59,9 +59,9 @@ func offerOf(view change.View, service model.Service) (model.Offer, error) {
 	return offer, cmp.Or(plansErr, limitsErr)
 }
 
-// Metrics lists a service's metrics and methods, oldest first.
+// Metrics lists what a service's calls can count on.
 func (c *Catalogue) Metrics(ctx context.Context, serviceID model.ID) ([]model.Metric, error) {
-	return ListMetrics(c.store.Read(ctx), serviceID)
+	return UsableMetrics(c.store.Read(ctx), serviceID)
 }
 
 // Deployments lists those of a service that take calls, staging first.

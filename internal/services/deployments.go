@@ -31,11 +31,10 @@ func FindRollout(view change.View, serviceID model.ID) (model.Rollout, error) {
 		return model.Rollout{}, err
 	}
 	rollout := model.Rollout{Draft: model.Config{Integration: draft}, Revision: row.Revision, UpdatedAt: row.UpdatedAt}
-	rulesErr := view.SQL.Table("mapping_rules").
-		Select("http_method, pattern, metrics.system_name AS metric, delta, last").
-		Joins("JOIN metrics ON metrics.id = metric_id").
-		Where("mapping_rules.service_id = ?", serviceID).Order("position").
-		Scan(&rollout.Draft.Rules).Error
+	var rulesErr, routesErr error
+	rollout.Draft.Rules, rulesErr = deployedRules(view, model.OfService(serviceID))
+	mounts, mountsErr := queries.All[model.Mount](view.SQL.Joins("Backend").Where("service_id = ?", serviceID).Order("mounts.id"))
+	rollout.Draft.Routes, routesErr = draftRoutes(view, mounts)
 	inForce, err := deploymentsInForce(view, serviceID)
 	for _, d := range inForce {
 		if d.Environment == model.Staging {
@@ -44,7 +43,7 @@ func FindRollout(view change.View, serviceID model.ID) (model.Rollout, error) {
 			rollout.Production = &d
 		}
 	}
-	return rollout, errors.Join(rulesErr, err)
+	return rollout, errors.Join(rulesErr, mountsErr, routesErr, err)
 }
 
 // DeploymentFilter selects deployments. Zero fields select everything.

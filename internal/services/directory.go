@@ -16,7 +16,7 @@ func DirectoryRecord(view change.View, id model.ID) (record directory.ServiceRec
 	}
 	var errs [6]error
 	record.Token, errs[0] = serviceToken(view, id)
-	record.Metrics, errs[1] = ListMetrics(view, id)
+	record.Metrics, errs[1] = UsableMetrics(view, id)
 	record.Plans, errs[2] = queries.All[model.Plan](view.SQL.Where("service_id = ?", id))
 	record.Limits, errs[3] = queries.All[model.Limit](view.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?)", id))
 	record.Deployments, errs[4] = deploymentsInForce(view, id)

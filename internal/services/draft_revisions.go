@@ -3,6 +3,8 @@ package services
 import (
 	"context"
 
+	"gorm.io/gorm"
+
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/queries"
@@ -23,7 +25,7 @@ func (i *Integrations) SaveAndDeployFrom(ctx context.Context, serviceID model.ID
 		if err := i.saveDraftFrom(tx, serviceID, revision, edit); err != nil {
 			return err
 		}
-		return deploy(tx, serviceID)
+		return Deploy(tx, serviceID)
 	})
 }
 
@@ -36,4 +38,9 @@ func (i *Integrations) saveDraftFrom(tx *change.Tx, serviceID model.ID, revision
 		return ErrDraftChanged
 	}
 	return i.saveDraft(tx, serviceID, edit)
+}
+
+// outdateDrafts keeps a form that is open from putting an earlier private URL back. It takes a service's ID, or a query for some.
+func outdateDrafts(tx *change.Tx, services any) error {
+	return tx.SQL.Model(&integration{}).Where("service_id IN (?)", services).Update("revision", gorm.Expr("revision + 1")).Error
 }

@@ -60,7 +60,17 @@ func (i *Integrations) SaveAndDeploy(ctx context.Context, serviceID model.ID, ed
 		if err := i.saveDraft(tx, serviceID, edit); err != nil {
 			return err
 		}
-		return deploy(tx, serviceID)
+		return Deploy(tx, serviceID)
+	})
+}
+
+// SaveAsVersion is SaveAndDeploy that makes a version even of a draft that staging serves already, as 3scale's API does.
+func (i *Integrations) SaveAsVersion(ctx context.Context, serviceID model.ID, edit EditIntegration) (model.Rollout, error) {
+	return i.changeRollout(ctx, serviceID, func(tx *change.Tx) error {
+		if err := i.saveDraft(tx, serviceID, edit); err != nil {
+			return err
+		}
+		return deployIf(tx, serviceID, func(r model.Rollout) bool { return r.Draft.PrivateURL != "" })
 	})
 }
 
@@ -98,8 +108,11 @@ func (i *Integrations) editDraftWith(tx *change.Tx, serviceID model.ID, version 
 	if err := cmp.Or(claimHosts(tx, &v, serviceID, draft), v.Err()); err != nil {
 		return err
 	}
+	if err := setPrivateURL(tx, service, draft.PrivateURL); err != nil {
+		return err
+	}
 	row.Revision++
-	if row.SealedDraft, err = tx.Vault.SealJSON(sealedDraft, draft); err != nil {
+	if row.SealedDraft, err = sealDraft(tx, draft); err != nil {
 		return err
 	}
 	if err := tx.Save(&row); err != nil {
@@ -128,6 +141,11 @@ func findDraft(view change.View, serviceID model.ID) (row integration, draft mod
 	if row, err = queries.One[integration](view.SQL.Where("service_id = ?", serviceID)); err == nil {
 		err = view.Vault.OpenJSON(sealedDraft, row.SealedDraft, &draft)
 	}
+	if err != nil {
+		return row, draft, err
+	}
+	mount, _, err := firstMount(view, serviceID)
+	draft.PrivateURL = cmp.Or(mount.Backend.PrivateURL, draft.PrivateURL)
 	return row, draft, err
 }
 

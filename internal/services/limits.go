@@ -22,12 +22,18 @@ func NewLimits(store *change.Store) *Limits {
 // LimitFilter selects the limits of a plan, on one metric if MetricID is set.
 type LimitFilter struct {
 	PlanID, MetricID model.ID
-	Paging           model.Paging
+	// DraftOf, if set to the plan's service, leaves out backends that have left its draft. API clients stumble over metrics that they cannot find.
+	DraftOf model.ID
+	Paging  model.Paging
 }
 
 // List lists limits, metric by metric.
 func (l *Limits) List(ctx context.Context, filter LimitFilter) (model.Page[model.Limit], error) {
-	query := queries.Where(l.store.Read(ctx).SQL.Where("plan_id = ?", filter.PlanID), "metric_id", filter.MetricID)
+	sql := l.store.Read(ctx).SQL
+	query := queries.Where(sql.Where("plan_id = ?", filter.PlanID), "metric_id", filter.MetricID)
+	if filter.DraftOf != 0 {
+		query = query.Where("metric_id IN (?)", metricsAmong(sql, draftBackends, filter.DraftOf).Select("id"))
+	}
 	return queries.Paged[model.Limit](query, "metric_id, id", filter.Paging)
 }
 
@@ -70,7 +76,7 @@ func SaveLimit(tx *change.Tx, limit model.Limit) (model.Limit, error) {
 	if err := cmp.Or(v.Merge(limit.Validate()), queries.RequireUnique[model.Limit](&v, "period", twins), v.Err()); err != nil {
 		return limit, err
 	}
-	if err := tx.Save(&limit); err != nil {
+	if err := cmp.Or(tx.Save(&limit), MakeExplicit(tx, metric.BackendID)); err != nil {
 		return limit, err
 	}
 	return limit, Changed(tx, plan.ServiceID, "limited %s to %d per %s on the plan %s", metric.SystemName, limit.Value, limit.Period, plan.Name)
@@ -96,7 +102,7 @@ func (l *Limits) Delete(ctx context.Context, planID, id model.ID) error {
 
 func limitOwners(view change.View, limit model.Limit) (plan model.Plan, metric model.Metric, err error) {
 	if plan, err = FindPlan(view, limit.PlanID); err == nil {
-		metric, err = findMetric(view, plan.ServiceID, limit.MetricID)
+		metric, err = FindUsableMetric(view, plan.ServiceID, limit.MetricID)
 	}
 	return plan, metric, err
 }

@@ -20,23 +20,23 @@ func NewMetrics(store *change.Store) *Metrics {
 	return &Metrics{store}
 }
 
-// List lists a service's metrics and methods, oldest first. The first is hits.
-func (m *Metrics) List(ctx context.Context, serviceID model.ID) ([]model.Metric, error) {
-	return ListMetrics(m.store.Read(ctx), serviceID)
+// List lists an owner's metrics and methods, oldest first. The first is hits.
+func (m *Metrics) List(ctx context.Context, owner model.Owner) ([]model.Metric, error) {
+	return ListMetrics(m.store.Read(ctx), owner)
 }
 
 // ListMetrics is Metrics.List as a step.
-func ListMetrics(view change.View, serviceID model.ID) ([]model.Metric, error) {
-	return queries.All[model.Metric](view.SQL.Where("service_id = ?", serviceID).Order("id"))
+func ListMetrics(view change.View, owner model.Owner) ([]model.Metric, error) {
+	return queries.All[model.Metric](ownedBy(view.SQL, owner).Order("id"))
 }
 
-// Find finds a metric or method of a service.
-func (m *Metrics) Find(ctx context.Context, serviceID, id model.ID) (model.Metric, error) {
-	return findMetric(m.store.Read(ctx), serviceID, id)
+// Find finds an owner's metric or method.
+func (m *Metrics) Find(ctx context.Context, owner model.Owner, id model.ID) (model.Metric, error) {
+	return findMetric(m.store.Read(ctx), owner, id)
 }
 
-func findMetric(view change.View, serviceID, id model.ID) (model.Metric, error) {
-	return queries.One[model.Metric](view.SQL.Where("service_id = ? AND id = ?", serviceID, id))
+func findMetric(view change.View, owner model.Owner, id model.ID) (model.Metric, error) {
+	return queries.One[model.Metric](ownedBy(view.SQL, owner).Where("id = ?", id))
 }
 
 // NewMetric describes a metric or method to create. An empty SystemName is made from the friendly name.
@@ -47,20 +47,19 @@ type NewMetric struct {
 	model.MetricSettings
 }
 
-// Create adds a metric or method to a service.
-func (m *Metrics) Create(ctx context.Context, serviceID model.ID, input NewMetric) (model.Metric, error) {
+// Create adds a metric or method.
+func (m *Metrics) Create(ctx context.Context, owner model.Owner, input NewMetric) (model.Metric, error) {
 	return change.Make(ctx, m.store, func(tx *change.Tx) (model.Metric, error) {
-		metric := model.Metric{Owner: model.OfService(serviceID), MetricSettings: input.MetricSettings}
-		hits, err := queries.One[model.Metric](tx.SQL.Where("service_id = ? AND system_name = ?", serviceID, model.Hits))
-		if err != nil {
-			return metric, err
+		metric := model.Metric{Owner: owner, MetricSettings: input.MetricSettings}
+		siblings, err := ListMetrics(tx.View, owner)
+		if err != nil || len(siblings) == 0 {
+			return metric, cmp.Or(err, model.ErrNotFound)
 		}
-		if input.Method {
+		if hits := siblings[slices.IndexFunc(siblings, model.Metric.IsHits)]; input.Method {
 			metric.ParentID, metric.Unit = &hits.ID, hits.Unit
 		}
 		var v model.Invalid
-		siblings := tx.SQL.Where("service_id = ?", serviceID)
-		if metric.SystemName, err = systemName[model.Metric](&v, siblings, input.SystemName, input.FriendlyName, "metric"); err != nil {
+		if metric.SystemName, err = metricName(&v, owner, siblings, input); err != nil {
 			return metric, err
 		}
 		err = saveMetric(tx, &v, &metric, "added")
@@ -68,10 +67,31 @@ func (m *Metrics) Create(ctx context.Context, serviceID model.ID, input NewMetri
 	})
 }
 
+// metricName checks a chosen system name, or makes a free one.
+func metricName(v *model.Invalid, owner model.Owner, siblings []model.Metric, input NewMetric) (name string, err error) {
+	taken := func(bare string) (bool, error) {
+		return slices.ContainsFunc(siblings, func(m model.Metric) bool { return m.SystemName == owner.MetricName(bare) }), nil
+	}
+	isNamesake := func(m model.Metric) bool { return m.FriendlyName == model.Trim(input.FriendlyName) }
+	switch name = (model.Backend{ID: owner.BackendID}).BareMetricName(input.SystemName); {
+	case name != "":
+		err = v.Merge(model.ValidateSystemName(&name))
+	case slices.ContainsFunc(siblings, isNamesake):
+		// 3scale's clients look for the error on the system name.
+		name = stemOf(input.FriendlyName, "metric")
+	default:
+		name, err = queries.FirstFree(stemOf(input.FriendlyName, "metric"), "_", taken)
+	}
+	if busy, _ := taken(name); busy {
+		v.Add("system_name", model.Taken)
+	}
+	return owner.MetricName(name), err
+}
+
 // Update edits a metric or method.
-func (m *Metrics) Update(ctx context.Context, serviceID, id model.ID, edit func(*model.MetricSettings)) (model.Metric, error) {
+func (m *Metrics) Update(ctx context.Context, owner model.Owner, id model.ID, edit func(*model.MetricSettings)) (model.Metric, error) {
 	return change.Make(ctx, m.store, func(tx *change.Tx) (model.Metric, error) {
-		metric, err := findMetric(tx.View, serviceID, id)
+		metric, err := findMetric(tx.View, owner, id)
 		if err != nil {
 			return metric, err
 		}
@@ -88,53 +108,34 @@ func saveMetric(tx *change.Tx, v *model.Invalid, metric *model.Metric, verb stri
 	if err := v.Merge(metric.Validate()); err != nil {
 		return err
 	}
-	namesakes := tx.SQL.Where("service_id = ? AND friendly_name = ? AND id <> ?", metric.ServiceID, metric.FriendlyName, metric.ID)
+	namesakes := ownedBy(tx.SQL, metric.Owner).Where("friendly_name = ? AND id <> ?", metric.FriendlyName, metric.ID)
 	if err := cmp.Or(queries.RequireUnique[model.Metric](v, "friendly_name", namesakes), v.Err()); err != nil {
 		return err
 	}
 	if err := tx.Save(metric); err != nil {
 		return err
 	}
-	return Changed(tx, metric.ServiceID, "%s the metric %s", verb, metric.SystemName)
+	return ownerChanged(tx, metric.Owner, "%s the metric %s", verb, metric.SystemName)
 }
 
 // Delete deletes a metric or method with its limits and mapping rules.
-func (m *Metrics) Delete(ctx context.Context, serviceID, id model.ID) error {
+func (m *Metrics) Delete(ctx context.Context, owner model.Owner, id model.ID) error {
 	return m.store.Write(ctx, func(tx *change.Tx) error {
-		metric, err := findMetric(tx.View, serviceID, id)
+		metric, err := findMetric(tx.View, owner, id)
 		if err != nil {
 			return err
 		}
-		if metric.SystemName == model.Hits {
-			return model.Refuse("The metric hits can't be deleted: every service has it.")
+		if metric.IsHits() {
+			return model.Refuse("The metric hits can't be deleted: every service and every backend has it.")
 		}
-		deployments, err := deploymentsInForce(tx.View, serviceID)
 		var going []string
-		if err := cmp.Or(err, tx.SQL.Model(&model.Metric{}).Where("id = ? OR parent_id = ?", id, id).Pluck("system_name", &going).Error); err != nil {
+		if err := tx.SQL.Model(&model.Metric{}).Where("id = ? OR parent_id = ?", id, id).Pluck("system_name", &going).Error; err != nil {
 			return err
 		}
-		for _, d := range deployments {
-			if slices.ContainsFunc(d.Config.Rules, func(rule model.Rule) bool { return slices.Contains(going, rule.Metric) }) {
-				return model.Refuse("%s can't be deleted while %s counts on it. Delete the mapping rules on it and its methods, and deploy that first.",
-					metric.FriendlyName, d.Environment)
-			}
+		if where, err := versionCounting(tx.View, owner, func(name string) bool { return slices.Contains(going, name) }); err != nil || where != "" {
+			return cmp.Or(err, model.Refuse("%s can't be deleted while %s counts on it. Delete the mapping rules on it and its methods, and deploy that first.",
+				metric.FriendlyName, where))
 		}
-		if err := tx.SQL.Delete(&metric).Error; err != nil {
-			return err
-		}
-		if err := renumberRules(tx, serviceID, nil); err != nil {
-			return err
-		}
-		return Changed(tx, serviceID, "deleted the metric %s", metric.SystemName)
+		return cmp.Or(tx.SQL.Delete(&metric).Error, renumberRules(tx, owner, nil), ownerChanged(tx, owner, "deleted the metric %s", metric.SystemName))
 	})
-}
-
-// FindUsableMetric finds a metric that a service's plans can name.
-func FindUsableMetric(view change.View, serviceID, id model.ID) (model.Metric, error) {
-	return findMetric(view, serviceID, id)
-}
-
-// UsableMetrics lists the metrics that a service's calls can count on.
-func UsableMetrics(view change.View, serviceID model.ID) ([]model.Metric, error) {
-	return ListMetrics(view, serviceID)
 }

@@ -1,9 +1,11 @@
-// Package services is what a provider offers: services with their drafts, versions, mapping rules, metrics, plans and limits.
+// Package services is what a provider offers: services and backends with their drafts, versions, mapping rules, metrics, plans and limits.
 package services
 
 import (
 	"cmp"
 	"context"
+
+	"gorm.io/gorm"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
@@ -38,7 +40,7 @@ func Changed(tx *change.Tx, id model.ID, format string, args ...any) error {
 	return tx.Audit(service.Subject(), format, args...)
 }
 
-// Filter selects services.
+// Filter selects services or backends.
 type Filter struct {
 	// Search is found in the name or the system name.
 	Search string
@@ -49,16 +51,18 @@ type Filter struct {
 
 // List lists services.
 func (s *Services) List(ctx context.Context, filter Filter) (model.Page[model.Service], error) {
-	view := s.store.Read(ctx)
-	query := view.SQL
-	if model.Trim(filter.Search) != "" {
-		query = query.Where("? OR ?", view.Containing("search_name", filter.Search), view.Containing("LOWER(system_name)", filter.Search))
-	}
-	order := "id"
-	if filter.ByName {
-		order = "search_name, id"
-	}
+	query, order := filter.apply(s.store.Read(ctx))
 	return queries.Paged[model.Service](query, order, filter.Paging)
+}
+
+func (f Filter) apply(view change.View) (query *gorm.DB, order string) {
+	if query = view.SQL; model.Trim(f.Search) != "" {
+		query = query.Where("? OR ?", view.Containing("search_name", f.Search), view.Containing("LOWER(system_name)", f.Search))
+	}
+	if f.ByName {
+		return query, "search_name, id"
+	}
+	return query, "id"
 }
 
 // Find finds a service.
@@ -167,6 +171,10 @@ func (s *Services) Delete(ctx context.Context, id model.ID) error {
 		if err := s.applications.DeleteAll(tx, id); err != nil {
 			return err
 		}
-		return tx.SQL.Delete(&model.Service{}, id).Error
+		mount, _, err := firstMount(tx.View, id)
+		if err == nil && mount.Backend.Implicit {
+			err = unmount(tx, mount)
+		}
+		return cmp.Or(err, tx.SQL.Delete(&model.Service{}, id).Error)
 	})
 }

@@ -79,7 +79,7 @@ func TestDraftStagingProductionAndRestore(t *testing.T) {
 	}
 	harness.Equal(t, "version after deploying no change", harness.Must(r.Integrations.Deploy(ctx, s.ID))(t).Staging.Version, 1)
 
-	harness.Succeeds(t, r.Rules.Delete(ctx, s.ID, harness.Must(r.Rules.List(ctx, s.ID))(t)[0].ID))
+	harness.Succeeds(t, r.Rules.Delete(ctx, model.OfService(s.ID), harness.Must(r.Rules.List(ctx, model.OfService(s.ID)))(t)[0].ID))
 	expect("edited", 200, 200)
 	harness.Must(r.Integrations.Deploy(ctx, s.ID))(t)
 	expect("deployed", 404, 200)
@@ -110,21 +110,21 @@ func TestInvalidPoliciesAndPatternsAreRefusedWhenSaved(t *testing.T) {
 		})), model.PoliciesField, want)
 	}
 	rule := model.RuleSettings{HTTPMethod: "get", Pattern: "orders", MetricID: s.Hits.ID, Delta: 1}
-	harness.IsInvalid(t, harness.ErrorOf(r.Rules.Create(t.Context(), s.ID, rule)), "pattern", "start with /")
+	harness.IsInvalid(t, harness.ErrorOf(r.Rules.Create(t.Context(), model.OfService(s.ID), rule)), "pattern", "start with /")
 }
 
 func TestRulesKeepTheirOrder(t *testing.T) {
 	g := harness.Start(t)
 	r, ctx, s := g.Core(), t.Context(), g.NewService(harness.ServiceSpec{})
 	add := func(pattern string, position int) model.MappingRule {
-		return harness.Must(r.Rules.Create(ctx, s.ID, model.RuleSettings{HTTPMethod: "GET", Pattern: pattern, MetricID: s.Hits.ID, Delta: 1, Position: position}))(t)
+		return harness.Must(r.Rules.Create(ctx, model.OfService(s.ID), model.RuleSettings{HTTPMethod: "GET", Pattern: pattern, MetricID: s.Hits.ID, Delta: 1, Position: position}))(t)
 	}
 	harness.Equal(t, "position of a rule added last", add("/a", 0).Position, 2)
 	b := add("/b", 1)
 	add("/c", 99)
-	harness.Must(r.Rules.Update(ctx, s.ID, b.ID, func(rule *model.RuleSettings) { rule.Position = 3 }))(t)
+	harness.Must(r.Rules.Update(ctx, model.OfService(s.ID), b.ID, func(rule *model.RuleSettings) { rule.Position = 3 }))(t)
 	var order string
-	for i, rule := range harness.Must(r.Rules.List(ctx, s.ID))(t) {
+	for i, rule := range harness.Must(r.Rules.List(ctx, model.OfService(s.ID)))(t) {
 		harness.Equal(t, "position", rule.Position, i+1)
 		order += rule.Pattern + " "
 	}
@@ -136,14 +136,14 @@ func TestWhatIsInUseCannotBeDeleted(t *testing.T) {
 	r, ctx, s := g.Core(), t.Context(), g.NewService(harness.ServiceSpec{})
 	s.NewApplication(consumers.NewApplication{})
 	harness.IsRefused(t, r.Plans.Delete(ctx, s.ID, s.Plan.ID), "applications are on it")
-	harness.IsRefused(t, r.Metrics.Delete(ctx, s.ID, s.Hits.ID), "every service")
+	harness.IsRefused(t, r.Metrics.Delete(ctx, model.OfService(s.ID), s.Hits.ID), "every service")
 
-	search := harness.Must(r.Metrics.Create(ctx, s.ID, services.NewMetric{Method: true, MetricSettings: model.MetricSettings{FriendlyName: "Search"}}))(t)
-	harness.Must(r.Rules.Create(ctx, s.ID, model.RuleSettings{HTTPMethod: "GET", Pattern: "/s", MetricID: search.ID, Delta: 1}))(t)
+	search := harness.Must(r.Metrics.Create(ctx, model.OfService(s.ID), services.NewMetric{Method: true, MetricSettings: model.MetricSettings{FriendlyName: "Search"}}))(t)
+	harness.Must(r.Rules.Create(ctx, model.OfService(s.ID), model.RuleSettings{HTTPMethod: "GET", Pattern: "/s", MetricID: search.ID, Delta: 1}))(t)
 	harness.Must(r.Integrations.Deploy(ctx, s.ID))(t)
-	harness.IsRefused(t, r.Metrics.Delete(ctx, s.ID, search.ID), "staging")
+	harness.IsRefused(t, r.Metrics.Delete(ctx, model.OfService(s.ID), search.ID), "staging")
 	harness.Must(r.Integrations.Restore(ctx, s.ID, 1))(t)
-	harness.Succeeds(t, r.Metrics.Delete(ctx, s.ID, search.ID))
+	harness.Succeeds(t, r.Metrics.Delete(ctx, model.OfService(s.ID), search.ID))
 	harness.IsInvalid(t, harness.ErrorOf(r.Integrations.Promote(ctx, s.ID, 2)), model.Base, "has been deleted")
 }
 
@@ -152,7 +152,7 @@ func TestNothingOfAnotherServiceCanBeUsed(t *testing.T) {
 	r, ctx := g.Core(), t.Context()
 	ours, theirs := g.NewService(harness.ServiceSpec{}), g.NewService(harness.ServiceSpec{})
 	harness.IsNotFound(t, harness.ErrorOf(r.Limits.Create(ctx, ours.Plan.ID, theirs.Hits.ID, model.LimitSettings{Period: model.Day})))
-	harness.IsNotFound(t, harness.ErrorOf(r.Rules.Create(ctx, ours.ID, model.RuleSettings{HTTPMethod: "GET", Pattern: "/", MetricID: theirs.Hits.ID, Delta: 1})))
+	harness.IsNotFound(t, harness.ErrorOf(r.Rules.Create(ctx, model.OfService(ours.ID), model.RuleSettings{HTTPMethod: "GET", Pattern: "/", MetricID: theirs.Hits.ID, Delta: 1})))
 	app := ours.NewApplication(consumers.NewApplication{})
 	harness.IsNotFound(t, harness.ErrorOf(r.Applications.ChangePlan(ctx, app.ID, theirs.Plan.ID)))
 	harness.Equal(t, "our key at their host", theirs.Get("/?user_key="+app.Key).Status, http.StatusForbidden)

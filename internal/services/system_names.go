@@ -16,11 +16,14 @@ func systemName[T any](v *model.Invalid, siblings *gorm.DB, chosen, name, fallba
 		err := v.Merge(model.ValidateSystemName(&chosen))
 		return chosen, errors.Join(err, queries.RequireUnique[T](v, "system_name", siblings.Where("system_name = ?", chosen)))
 	}
-	stem := model.Slug(name, "_")
-	if model.ValidateSystemName(&stem) != nil {
-		stem = fallback
-	}
-	return queries.FirstFree(stem, "_", func(candidate string) (bool, error) {
+	return queries.FirstFree(stemOf(name, fallback), "_", func(candidate string) (bool, error) {
 		return queries.Exists[T](siblings.Where("system_name = ?", candidate))
 	})
+}
+
+func stemOf(name, fallback string) string {
+	if stem := model.Slug(name, "_"); model.ValidateSystemName(&stem) == nil {
+		return stem
+	}
+	return fallback
 }

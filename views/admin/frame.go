@@ -11,6 +11,7 @@ func Frame() ui.Frame {
 	return ui.Frame{Product: "Gatehouse", Portal: "Admin", Nav: []ui.NavSection{{Items: []ui.NavItem{
 		{Label: "Dashboard", Href: "/", Icon: ui.IconChart},
 		{Label: "Services", Href: ServicesURL, Icon: ui.IconService},
+		{Label: "Backends", Href: BackendsURL, Icon: ui.IconPlug},
 		{Label: "Accounts", Href: "/accounts", Icon: ui.IconAccount},
 		{Label: "Applications", Href: "/applications", Icon: ui.IconApplication},
 		{Label: "Refused calls", Href: RefusalsURL, Icon: ui.IconShield},
@@ -37,6 +38,7 @@ func ServicePage(service model.Service, title string, parents ...ui.Link) ui.Pag
 			{Label: "Applications", Href: at.Applications(), Icon: ui.IconApplication},
 			{Label: "Application plans", Href: at.Plans(), Icon: ui.IconPlan},
 			{Label: "Integration", Icon: ui.IconPlug, Children: append(integration, []ui.NavItem{
+				{Label: "Backends", Href: at.Mounts()},
 				{Label: "Methods and metrics", Href: at.Metrics()},
 				{Label: "Mapping rules", Href: at.Rules()},
 				{Label: "Policies", Href: at.Policies()},

@@ -19,8 +19,8 @@ import (
 
 func ruleName(rule model.MappingRule) string { return rule.HTTPMethod + " " + rule.Pattern }
 
-func rulesPage(service model.Service, title string) ui.PageProps {
-	return narrowed(integrationPage(service, title, ui.Link{Label: "Mapping rules", Href: ServiceAt(service.ID).Rules()}))
+func rulesPage(owner Owner, title string) ui.PageProps {
+	return narrowed(owner.page(title, ui.Link{Label: "Mapping rules", Href: owner.At().Rules()}))
 }
 
 func httpMethodOptions() []ui.Option {
@@ -31,8 +31,8 @@ func httpMethodOptions() []ui.Option {
 	return options
 }
 
-// MappingRules lists the draft's rules in the order they are tried.
-func MappingRules(service model.Service, rollout model.Rollout, rules []model.MappingRule, metrics []model.Metric) templ.Component {
+// MappingRules lists an owner's rules in the order they are tried. A backend has the zero rollout.
+func MappingRules(owner Owner, rollout model.Rollout, rules []model.MappingRule, metrics []model.Metric) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -49,7 +49,13 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at := ServiceAt(service.ID)
+		at := owner.At()
+		about, ifNone := "Every rule that matches a call counts, from the top down. A call that matches none is refused.", "Without one the gateway refuses every call. A rule ANY / admits them all."
+		if owner.isBackend() {
+			about, ifNone = "They match what follows the backend's path, after each service's own rules, once that service is deployed.", "Calls to this backend go by their service's own rules alone."
+		} else if len(rollout.Draft.AllRules()) > len(rules) {
+			about, ifNone = "Every rule that matches a call counts, from the top down, and then its backend's. A call that matches none is refused.", "Calls go by their backend's rules alone."
+		}
 		templ_7745c5c3_Var2 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -66,7 +72,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = draftNotice(at, rollout).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = draftNotice(ServiceAt(owner.Service.ID), rollout).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -83,7 +89,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 				}
 				ctx = templ.InitializeContext(ctx)
 				if len(rules) == 0 {
-					templ_7745c5c3_Err = ui.Empty(ui.EmptyProps{Icon: ui.IconRoute, Title: "No mapping rules", Text: "Without one the gateway refuses every call. A rule ANY / admits them all."}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.Empty(ui.EmptyProps{Icon: ui.IconRoute, Title: "No mapping rules", Text: ifNone}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -124,7 +130,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 								var templ_7745c5c3_Var6 string
 								templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(rule.HTTPMethod)
 								if templ_7745c5c3_Err != nil {
-									return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 42, Col: 52}
+									return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 49, Col: 52}
 								}
 								_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 								if templ_7745c5c3_Err != nil {
@@ -137,7 +143,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 								var templ_7745c5c3_Var7 string
 								templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(at.Rule(rule.ID)).ResolveURL(ctx)
 								if templ_7745c5c3_Err != nil {
-									return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 43, Col: 48}
+									return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 50, Col: 48}
 								}
 								_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 								if templ_7745c5c3_Err != nil {
@@ -150,7 +156,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 								var templ_7745c5c3_Var8 string
 								templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(rule.Pattern)
 								if templ_7745c5c3_Err != nil {
-									return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 43, Col: 65}
+									return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 50, Col: 65}
 								}
 								_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 								if templ_7745c5c3_Err != nil {
@@ -178,7 +184,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 									var templ_7745c5c3_Var9 string
 									templ_7745c5c3_Var9, templ_7745c5c3_Err = templ.JoinStringErrs(doubt.Error())
 									if templ_7745c5c3_Err != nil {
-										return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 49, Col: 98}
+										return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/mapping_rules.templ`, Line: 56, Col: 98}
 									}
 									_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var9))
 									if templ_7745c5c3_Err != nil {
@@ -249,8 +255,7 @@ func MappingRules(service model.Service, rollout model.Rollout, rules []model.Ma
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(described(integrationPage(service, "Mapping rules"),
-			"Every rule that matches a call counts, from the top down. A call that matches none is refused.",
+		templ_7745c5c3_Err = ui.Page(described(owner.page("Mapping rules"), about,
 			ui.Action{Label: "New rule", Href: at.Rules() + "/new", Style: ui.Primary, Icon: ui.IconPlus})).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
@@ -290,7 +295,7 @@ func moveButtons(subject, url string, position, length int) templ.Component {
 }
 
 // MappingRuleForm is the form for a rule, new if it has no ID.
-func MappingRuleForm(service model.Service, rule model.MappingRule, metrics []model.Metric, form ui.FormState) templ.Component {
+func MappingRuleForm(owner Owner, rule model.MappingRule, metrics []model.Metric, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -307,7 +312,7 @@ func MappingRuleForm(service model.Service, rule model.MappingRule, metrics []mo
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at := ServiceAt(service.ID)
+		at := owner.At()
 		title, url, label := "Edit rule", at.Rule(rule.ID), "Save changes"
 		if rule.ID == 0 {
 			title, url, label = "New rule", at.Rules()+"/new", "Create rule"
@@ -407,7 +412,7 @@ func MappingRuleForm(service model.Service, rule model.MappingRule, metrics []mo
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(rulesPage(service, title)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(rulesPage(owner, title)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -416,7 +421,7 @@ func MappingRuleForm(service model.Service, rule model.MappingRule, metrics []mo
 }
 
 // DeleteMappingRule asks before a rule is deleted.
-func DeleteMappingRule(service model.Service, rule model.MappingRule, form ui.FormState) templ.Component {
+func DeleteMappingRule(owner Owner, rule model.MappingRule, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -433,9 +438,9 @@ func DeleteMappingRule(service model.Service, rule model.MappingRule, form ui.Fo
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at := ServiceAt(service.ID)
+		at := owner.At()
 		templ_7745c5c3_Err = ui.Confirm(ui.ConfirmProps{
-			Page:    rulesPage(service, "Delete the rule "+ruleName(rule)+"?"),
+			Page:    rulesPage(owner, "Delete the rule "+ruleName(rule)+"?"),
 			Effects: []string{"It leaves the draft. Staging and production keep it until you deploy.", "From then on, calls that only this rule matched are refused."},
 			Label:   "Delete rule", URL: at.Rule(rule.ID) + "/delete", CancelURL: at.Rules(), Form: form,
 		}).Render(ctx, templ_7745c5c3_Buffer)

@@ -40,19 +40,19 @@ func metricByID(metrics []model.Metric, id model.ID) model.Metric {
 	return model.Metric{}
 }
 
-func rulesCounting(rules []model.Rule, metric model.Metric) int {
-	return len(slices.DeleteFunc(slices.Clone(rules), func(r model.Rule) bool { return r.Metric != metric.SystemName }))
+func rulesCounting(rules []model.MappingRule, metric model.Metric) int {
+	return len(slices.DeleteFunc(slices.Clone(rules), func(r model.MappingRule) bool { return r.MetricID != metric.ID }))
 }
 
-func metricsPage(service model.Service, title string) ui.PageProps {
-	at := ServiceAt(service.ID)
-	p := narrowed(integrationPage(service, title, ui.Link{Label: "Methods and metrics", Href: at.Metrics()}))
+func metricsPage(owner Owner, title string) ui.PageProps {
+	at := owner.At()
+	p := narrowed(owner.page(title, ui.Link{Label: "Methods and metrics", Href: at.Metrics()}))
 	p.Current = at.Metrics()
 	return p
 }
 
-// Metrics lists what a service's calls can use up.
-func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) templ.Component {
+// Metrics lists what an owner's calls can use up.
+func Metrics(owner Owner, metrics []model.Metric, rules []model.MappingRule) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -69,7 +69,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at := ServiceAt(service.ID)
+		at := owner.At()
 		methods := slices.DeleteFunc(slices.Clone(metrics), func(m model.Metric) bool { return !m.IsMethod() })
 		others := slices.DeleteFunc(slices.Clone(metrics), model.Metric.IsMethod)
 		templ_7745c5c3_Var2 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -111,7 +111,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 			})
 			templ_7745c5c3_Err = ui.Card(ui.CardProps{
 				Title: "Methods", Description: "Single operations of your API. Each also counts as a hit.", Flush: true,
-				Actions: []ui.Action{{Label: "New method", Href: at.Overview() + "/methods/new", Icon: ui.IconPlus}},
+				Actions: []ui.Action{{Label: "New method", Href: string(at) + "/methods/new", Icon: ui.IconPlus}},
 			}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -143,7 +143,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(described(integrationPage(service, "Methods and metrics"), "What calls use up. Mapping rules count against them, and plans limit them.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(described(owner.page("Methods and metrics"), "What calls use up. Mapping rules count against them, and plans limit them.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -151,7 +151,7 @@ func Metrics(service model.Service, metrics []model.Metric, rules []model.Rule) 
 	})
 }
 
-func metricTable(at ServiceAt, label string, listed, metrics []model.Metric, rules []model.Rule) templ.Component {
+func metricTable(at OwnerAt, label string, listed, metrics []model.Metric, rules []model.MappingRule) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -347,7 +347,7 @@ func metricTable(at ServiceAt, label string, listed, metrics []model.Metric, rul
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = rowActions(metric.FriendlyName, at.Metric(metric.ID), metric.SystemName != model.Hits).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = rowActions(metric.FriendlyName, at.Metric(metric.ID), !metric.IsHits()).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -403,7 +403,7 @@ func rowActions(subject, url string, deletable bool) templ.Component {
 }
 
 // NewMetric is the form for another method or metric.
-func NewMetric(service model.Service, method bool, form ui.FormState) templ.Component {
+func NewMetric(owner Owner, method bool, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -420,7 +420,7 @@ func NewMetric(service model.Service, method bool, form ui.FormState) templ.Comp
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at, noun := ServiceAt(service.ID), metricNoun(method)
+		at, noun := owner.At(), metricNoun(method)
 		templ_7745c5c3_Var18 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -467,7 +467,7 @@ func NewMetric(service model.Service, method bool, form ui.FormState) templ.Comp
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = ui.Form(at.Overview()+"/"+noun+"s/new", form).Render(templ.WithChildren(ctx, templ_7745c5c3_Var20), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Form(string(at)+"/"+noun+"s/new", form).Render(templ.WithChildren(ctx, templ_7745c5c3_Var20), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -479,7 +479,7 @@ func NewMetric(service model.Service, method bool, form ui.FormState) templ.Comp
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(metricsPage(service, "New "+noun)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var18), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(metricsPage(owner, "New "+noun)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var18), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -488,7 +488,7 @@ func NewMetric(service model.Service, method bool, form ui.FormState) templ.Comp
 }
 
 // EditMetric is the form for a method or metric.
-func EditMetric(service model.Service, metric model.Metric, form ui.FormState) templ.Component {
+func EditMetric(owner Owner, metric model.Metric, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -505,7 +505,7 @@ func EditMetric(service model.Service, metric model.Metric, form ui.FormState) t
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at := ServiceAt(service.ID)
+		at := owner.At()
 		templ_7745c5c3_Var22 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 			templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 			templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -564,7 +564,7 @@ func EditMetric(service model.Service, metric model.Metric, form ui.FormState) t
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(metricsPage(service, metric.FriendlyName)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var22), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.Page(metricsPage(owner, metric.FriendlyName)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var22), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -640,7 +640,7 @@ func metricDeletionEffects(metrics []model.Metric, metric model.Metric) []string
 }
 
 // DeleteMetric asks before a method or metric is deleted.
-func DeleteMetric(service model.Service, metric model.Metric, metrics []model.Metric, form ui.FormState) templ.Component {
+func DeleteMetric(owner Owner, metric model.Metric, metrics []model.Metric, form ui.FormState) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -657,9 +657,9 @@ func DeleteMetric(service model.Service, metric model.Metric, metrics []model.Me
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		at := ServiceAt(service.ID)
+		at := owner.At()
 		templ_7745c5c3_Err = ui.Confirm(ui.ConfirmProps{
-			Page:    metricsPage(service, "Delete "+metric.FriendlyName+"?"),
+			Page:    metricsPage(owner, "Delete "+metric.FriendlyName+"?"),
 			Effects: metricDeletionEffects(metrics, metric),
 			Label:   "Delete " + metricNoun(metric.IsMethod()), URL: at.Metric(metric.ID) + "/delete", CancelURL: at.Metrics(), Form: form,
 		}).Render(ctx, templ_7745c5c3_Buffer)

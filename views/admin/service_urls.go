@@ -42,16 +42,10 @@ func (s ServiceAt) Versions() string { return s.Configuration() + "/versions" }
 func (s ServiceAt) Version(number int) string { return s.Versions() + "/" + strconv.Itoa(number) }
 
 // Metrics lists the methods and metrics.
-func (s ServiceAt) Metrics() string { return s.Overview() + "/metrics" }
-
-// Metric is one method or metric.
-func (s ServiceAt) Metric(id model.ID) string { return s.Metrics() + "/" + id.String() }
+func (s ServiceAt) Metrics() string { return OwnerAt(s.Overview()).Metrics() }
 
 // Rules lists the mapping rules.
-func (s ServiceAt) Rules() string { return s.Overview() + "/mapping-rules" }
-
-// Rule is one mapping rule.
-func (s ServiceAt) Rule(id model.ID) string { return s.Rules() + "/" + id.String() }
+func (s ServiceAt) Rules() string { return OwnerAt(s.Overview()).Rules() }
 
 // Plans lists the application plans.
 func (s ServiceAt) Plans() string { return s.Overview() + "/plans" }

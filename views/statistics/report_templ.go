@@ -316,7 +316,7 @@ func metricTotals(r Report) templ.Component {
 	})
 }
 
-// PartOf names what a method also counts on, unless that is simply hits. Only an import nests methods deeper.
+// PartOf names what a method also counts on, unless that is simply hits. A backend's count on its own hits first.
 func PartOf(metrics []model.Metric, metric model.Metric) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -3,6 +3,7 @@ package wording
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"gatehouse/internal/model"
@@ -39,7 +40,8 @@ type setting struct {
 
 func settingsOf(c model.Config) []setting {
 	settings := []setting{
-		{name: "Private base URL", shown: model.ShortURL(c.PrivateURL)},
+		privateURLSetting(c),
+		backendsSetting(c),
 		{name: "Staging public base URL", shown: model.ShortURL(c.StagingURL)},
 		{name: "Production public base URL", shown: model.ShortURL(c.ProductionURL)},
 		{name: "Credentials location", shown: string(c.CredentialsLocation)},
@@ -69,9 +71,30 @@ func settingsOf(c model.Config) []setting {
 	return append(settings, rulesSetting(c), policiesSetting(c))
 }
 
+func privateURLSetting(c model.Config) setting {
+	if !c.Plain() {
+		return setting{name: "Private base URL"}
+	}
+	return setting{name: "Private base URL", shown: model.ShortURL(c.PrivateURL)}
+}
+
+func backendsSetting(c model.Config) setting {
+	var lines []string
+	for _, route := range c.Routes {
+		for _, address := range route.URLs {
+			lines = append(lines, fmt.Sprintf("%s → %s (%s)", route.Path, model.ShortURL(address), route.Backend))
+		}
+	}
+	if slices.Sort(lines); c.Plain() {
+		lines = nil
+	}
+	return setting{name: "Backends", shown: strings.Join(lines, "\n")}
+}
+
 func rulesSetting(c model.Config) setting {
-	lines := make([]string, len(c.Rules))
-	for i, rule := range c.Rules {
+	rules := c.AllRules()
+	lines := make([]string, len(rules))
+	for i, rule := range rules {
 		lines[i] = fmt.Sprintf("%s %s → %s +%d", rule.HTTPMethod, rule.Pattern, rule.Metric, rule.Delta)
 		if rule.Last {
 			lines[i] += ", last"

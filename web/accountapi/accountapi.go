@@ -32,6 +32,8 @@ type Deps struct {
 	Services     *services.Services
 	Integrations *services.Integrations
 	SigningKeys  *services.SigningKeys
+	Backends     *services.Backends
+	Mounts       *services.Mounts
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans

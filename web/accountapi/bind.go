@@ -103,7 +103,7 @@ func (f field) assign(sent params.Value) error {
 		return nil // left to the handler
 	case *[]string:
 		return assignList(pointer, sent)
-	case *map[string]string:
+	case *model.Annotations:
 		return assignMap(pointer, sent)
 	}
 	switch {
@@ -194,13 +194,13 @@ func assignList(target *[]string, sent params.Value) error {
 }
 
 // assignMap changes the entries that are sent. A blank one is removed.
-func assignMap(target *map[string]string, sent params.Value) error {
+func assignMap(target *model.Annotations, sent params.Value) error {
 	malformed := errors.New("must be names, each with one value")
 	if sent.Kind == params.List || sent.Text != "" {
 		return malformed
 	}
 	if *target == nil {
-		*target = map[string]string{}
+		*target = model.Annotations{}
 	}
 	for _, entry := range sent.Children {
 		switch {

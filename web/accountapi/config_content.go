@@ -53,6 +53,9 @@ type contentRule struct {
 	Parameters []string `wire:"parameters"`
 	// APIcast takes query conditions from here alone, never from Pattern.
 	Conditions map[string]string `wire:"querystring_parameters"`
+	// APIcast takes back the usage of a backend's rule if the call is routed to another.
+	OwnerID   model.ID `wire:"owner_id,optional"`
+	OwnerType string   `wire:"owner_type,optional"`
 }
 
 func hostOf(d model.Deployment) string { return model.HostnameOf(d.Config.PublicURL(d.Environment)) }
@@ -94,22 +97,41 @@ func (c *call) contentProxy(s model.Service, d model.Deployment) (contentProxy, 
 	if host := hostOf(d); host != "" {
 		p.Hosts = []string{host}
 	}
-	for _, entry := range d.Config.Policies {
-		if entry.Enabled {
-			p.PolicyChain = append(p.PolicyChain, policy{Name: entry.Name, Version: entry.Version, Configuration: entry.Configuration})
-		}
+	if routesByPath(d.Config) {
+		p.APIBackend = nil
 	}
-	for i, rule := range d.Config.Rules {
-		pattern, err := mapping.ParsePattern(rule.Pattern)
-		if err != nil {
-			return p, err
+	if p.PolicyChain, err = contentChain(d.Config); err != nil {
+		return p, err
+	}
+	for _, route := range append([]model.Route{{Rules: d.Config.Rules}}, d.Config.Routes...) {
+		for _, rule := range route.Rules {
+			shown, err := contentRuleOf(route, rule, len(p.Rules)+1)
+			if err != nil {
+				return p, err
+			}
+			p.Rules = append(p.Rules, shown)
 		}
-		inPath, conditions := slices.Clone(pattern.Placeholders()), map[string]string{}
-		for _, condition := range pattern.Conditions() {
-			conditions[condition.Name] = condition.Value
-			inPath = slices.DeleteFunc(inPath, func(name string) bool { return condition.Value == "{"+name+"}" })
-		}
-		p.Rules = append(p.Rules, contentRule{rule.HTTPMethod, rule.Pattern, rule.Metric, rule.Delta, rule.Last, i + 1, inPath, conditions})
 	}
 	return p, nil
+}
+
+// contentRuleOf takes a service's own rule with a route that has no backend.
+func contentRuleOf(route model.Route, rule model.Rule, position int) (contentRule, error) {
+	shown := contentRule{
+		HTTPMethod: rule.HTTPMethod, Pattern: route.FullPattern(rule), Metric: rule.Metric, Delta: rule.Delta, Last: rule.Last, Position: position,
+		Conditions: map[string]string{},
+	}
+	if route.BackendID != 0 {
+		shown.OwnerID, shown.OwnerType = route.BackendID, backendOwner
+	}
+	pattern, err := mapping.ParsePattern(rule.Pattern)
+	if err != nil {
+		return shown, err
+	}
+	shown.Parameters = slices.Clone(pattern.Placeholders())
+	for _, condition := range pattern.Conditions() {
+		shown.Conditions[condition.Name] = condition.Value
+		shown.Parameters = slices.DeleteFunc(shown.Parameters, func(name string) bool { return condition.Value == "{"+name+"}" })
+	}
+	return shown, nil
 }

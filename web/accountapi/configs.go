@@ -131,10 +131,5 @@ func (c *call) configs(filter services.DeploymentFilter, host string) (list[conf
 	}
 	// Addresses are sealed, so the database cannot select by them.
 	page, err := c.Integrations.Deployments(c.ctx, filter)
-	page.Items = slices.DeleteFunc(page.Items, func(d model.Deployment) bool { return hostOf(d) != host })
-	if page.Paging, page.Total = c.paging(), len(page.Items); page.Size > 0 {
-		first := min(min(page.Number-1, page.Total)*page.Size, page.Total)
-		page.Items = page.Items[first:min(first+page.Size, page.Total)]
-	}
-	return pageOf(c.presentConfig, page, err)
+	return pageOf(c.presentConfig, onePage(c, slices.DeleteFunc(page.Items, func(d model.Deployment) bool { return hostOf(d) != host })), err)
 }

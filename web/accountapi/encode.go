@@ -31,6 +31,9 @@ func jsonDocument(answer resource) any {
 		for _, item := range all.resources() {
 			items = append(items, jsonDocument(item))
 		}
+		if name == "" {
+			return items
+		}
 		document := map[string]any{name: items}
 		if pages := all.paging(); pages != nil {
 			document["metadata"] = jsonValue(reflect.ValueOf(*pages))

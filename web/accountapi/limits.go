@@ -30,7 +30,7 @@ func (c *call) presentLimit(l model.Limit, err error) (limit, error) {
 }
 
 func listLimits(c *call) (list[limit], error) {
-	page, err := c.Limits.List(c.ctx, services.LimitFilter{PlanID: c.plan.ID, MetricID: c.metric.ID, Paging: c.paging()})
+	page, err := c.Limits.List(c.ctx, services.LimitFilter{PlanID: c.plan.ID, MetricID: c.metric.ID, DraftOf: c.plan.ServiceID, Paging: c.paging()})
 	return pageOf(c.presentLimit, page, err)
 }
 

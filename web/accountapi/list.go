@@ -70,3 +70,13 @@ func (c *call) paging() model.Paging {
 	query := fill(c, pageQuery{Page: 1, PerPage: defaultPerPage})
 	return model.Paging{Number: query.Page, Size: query.PerPage}
 }
+
+// onePage cuts the page that was asked for out of a whole list.
+func onePage[M any](c *call, all []M) model.Page[M] {
+	page := model.Page[M]{Paging: c.paging(), Items: all, Total: len(all)}
+	if page.Size > 0 {
+		first := min(min(page.Number-1, page.Total)*page.Size, page.Total)
+		page.Items = all[first:min(first+page.Size, page.Total)]
+	}
+	return page
+}

@@ -1,7 +1,9 @@
 package accountapi
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"gatehouse/internal/model"
 )
@@ -29,24 +31,30 @@ func ruleFieldsOf(s *model.RuleSettings) ruleFields {
 
 func (c *call) presentRule(r model.MappingRule, err error) (mappingRule, error) {
 	self := fmt.Sprintf("/services/%s/proxy/mapping_rules/%s", r.ServiceID, r.ID)
+	if r.BackendID != 0 {
+		self = fmt.Sprintf("/backend_apis/%s/mapping_rules/%s", r.BackendID, r.ID)
+	}
 	return mappingRule{r.ID, ruleFieldsOf(&r.RuleSettings), c.history(r.CreatedAt, r.UpdatedAt, self)}, err
 }
 
 func listRules(c *call) (list[mappingRule], error) {
-	rules, err := c.Rules.List(c.ctx, c.service.ID)
-	return listOf(c.presentRule, rules, err)
+	rules, err := c.Rules.List(c.ctx, c.owner())
+	if c.backend.ID != 0 {
+		slices.SortFunc(rules, func(a, b model.MappingRule) int { return cmp.Compare(a.ID, b.ID) })
+	}
+	return pageOf(c.presentRule, onePage(c, rules), err)
 }
 
 func createRule(c *call) (mappingRule, error) {
 	var settings model.RuleSettings
 	fill(c, ruleFieldsOf(&settings))
-	return c.presentRule(c.Rules.Create(c.ctx, c.service.ID, settings))
+	return c.presentRule(c.Rules.Create(c.ctx, c.owner(), settings))
 }
 
 func readRule(c *call) (mappingRule, error) { return c.presentRule(c.rule, nil) }
 
 func updateRule(c *call) (mappingRule, error) {
-	return c.presentRule(c.Rules.Update(c.ctx, c.service.ID, c.rule.ID, editing(c, ruleFieldsOf)))
+	return c.presentRule(c.Rules.Update(c.ctx, c.owner(), c.rule.ID, editing(c, ruleFieldsOf)))
 }
 
-func deleteRule(c *call) error { return c.Rules.Delete(c.ctx, c.service.ID, c.rule.ID) }
+func deleteRule(c *call) error { return c.Rules.Delete(c.ctx, c.owner(), c.rule.ID) }

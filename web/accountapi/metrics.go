@@ -10,7 +10,7 @@ import (
 
 type metric struct {
 	ID         model.ID  `wire:"id"`
-	Name       string    `wire:"name"`
+	Name       string    `wire:"name,optional"`
 	SystemName string    `wire:"system_name"`
 	ServiceID  model.ID  `wire:"service_id,xml"`
 	ParentID   *model.ID `wire:"parent_id"`
@@ -42,10 +42,13 @@ func metricFieldsOf(s *model.MetricSettings) metricFields {
 func isMethodOf(parent, m model.Metric) bool { return m.IsMethod() && *m.ParentID == parent.ID }
 
 func (c *call) presentMetric(m model.Metric, err error) (metric, error) {
+	name, self := m.SystemName, fmt.Sprintf("/services/%s/metrics/%s", m.ServiceID, m.ID)
+	if m.BackendID != 0 {
+		name, self = "", fmt.Sprintf("/backend_apis/%s/metrics/%s", m.BackendID, m.ID)
+	}
 	return metric{
-		ID: m.ID, Name: m.SystemName, SystemName: m.SystemName, ServiceID: m.ServiceID, ParentID: m.ParentID,
-		metricFields: metricFieldsOf(&m.MetricSettings),
-		history:      c.history(m.CreatedAt, m.UpdatedAt, fmt.Sprintf("/services/%s/metrics/%s", m.ServiceID, m.ID)),
+		ID: m.ID, Name: name, SystemName: m.SystemName, ServiceID: m.ServiceID, ParentID: m.ParentID,
+		metricFields: metricFieldsOf(&m.MetricSettings), history: c.history(m.CreatedAt, m.UpdatedAt, self),
 	}, err
 }
 
@@ -61,28 +64,31 @@ func asMethod(handle func(*call) (metric, error)) func(*call) (method, error) {
 	}
 }
 
-func (c *call) metricsOf(serviceID model.ID) (list[metric], error) {
-	metrics, err := c.Metrics.List(c.ctx, serviceID)
+func (c *call) metricsOf(owner model.Owner) (list[metric], error) {
+	metrics, err := c.Metrics.List(c.ctx, owner)
 	return listOf(c.presentMetric, metrics, err)
 }
 
-func listMetrics(c *call) (list[metric], error) { return c.metricsOf(c.service.ID) }
+func listMetrics(c *call) (list[metric], error) {
+	metrics, err := c.Metrics.List(c.ctx, c.owner())
+	return pageOf(c.presentMetric, onePage(c, metrics), err)
+}
 
 func listMethods(c *call) (list[method], error) {
-	metrics, err := c.Metrics.List(c.ctx, c.service.ID)
-	return listOf(c.presentMethod, slices.DeleteFunc(metrics, func(m model.Metric) bool { return !isMethodOf(c.metric, m) }), err)
+	metrics, err := c.Metrics.List(c.ctx, c.owner())
+	return pageOf(c.presentMethod, onePage(c, slices.DeleteFunc(metrics, func(m model.Metric) bool { return !isMethodOf(c.metric, m) })), err)
 }
 
 func (c *call) addMetric(input services.NewMetric) (model.Metric, error) {
 	input.SystemName = fill(c, systemName{}).Value
 	fill(c, metricFieldsOf(&input.MetricSettings))
-	return c.Metrics.Create(c.ctx, c.service.ID, input)
+	return c.Metrics.Create(c.ctx, c.owner(), input)
 }
 
 func createMetric(c *call) (metric, error) { return c.presentMetric(c.addMetric(services.NewMetric{})) }
 
 func createMethod(c *call) (method, error) {
-	if c.metric.SystemName != model.Hits {
+	if !c.metric.IsHits() {
 		return method{}, model.NewInvalid(model.Base, "Only the metric hits can have methods")
 	}
 	return c.presentMethod(c.addMetric(services.NewMetric{Method: true}))
@@ -91,7 +97,7 @@ func createMethod(c *call) (method, error) {
 func readMetric(c *call) (metric, error) { return c.presentMetric(c.metric, nil) }
 
 func updateMetric(c *call) (metric, error) {
-	return c.presentMetric(c.Metrics.Update(c.ctx, c.service.ID, c.metric.ID, editing(c, metricFieldsOf)))
+	return c.presentMetric(c.Metrics.Update(c.ctx, c.owner(), c.metric.ID, editing(c, metricFieldsOf)))
 }
 
-func deleteMetric(c *call) error { return c.Metrics.Delete(c.ctx, c.service.ID, c.metric.ID) }
+func deleteMetric(c *call) error { return c.Metrics.Delete(c.ctx, c.owner(), c.metric.ID) }

@@ -9,6 +9,8 @@ import (
 // named are the entities that a path names. The others are zero.
 type named struct {
 	service     model.Service
+	backend     model.Backend
+	mount       model.Mount
 	account     model.Account
 	user        model.User
 	application model.Application
@@ -19,6 +21,11 @@ type named struct {
 	limit    model.Limit
 	filterID model.ID
 	keyID    model.ID
+}
+
+// owner is whose metrics or rules the path leads to.
+func (n named) owner() model.Owner {
+	return model.Owner{ServiceID: n.service.ID, BackendID: n.backend.ID}
 }
 
 // findNamed loads each entity within the ones before it, so that no handler meets an ID under the wrong owner.
@@ -44,12 +51,16 @@ func (c *call) find(name string, id model.ID) (belongs bool, err error) {
 	switch name {
 	case "service_id":
 		c.service, err = c.Services.Find(c.ctx, id)
+	case "backend_api_id":
+		c.backend, err = c.Backends.Find(c.ctx, id)
+	case "usage_id":
+		c.mount, err = c.Mounts.Find(c.ctx, c.service.ID, id)
 	case "account_id":
 		c.account, err = c.Accounts.Find(c.ctx, id)
 	case "user_id":
 		c.user, err = c.Users.Find(c.ctx, c.account.ID, id)
 	case "rule_id":
-		c.rule, err = c.Rules.Find(c.ctx, c.service.ID, id)
+		c.rule, err = c.Rules.Find(c.ctx, c.owner(), id)
 	case "filter_id":
 		c.filterID = id
 	case "key_id":
@@ -61,10 +72,14 @@ func (c *call) find(name string, id model.ID) (belongs bool, err error) {
 		c.plan, err = c.Plans.Find(c.ctx, id)
 		return c.service.ID == 0 || c.plan.ServiceID == c.service.ID, err
 	case "metric_id":
-		c.metric, err = c.Metrics.Find(c.ctx, max(c.service.ID, c.plan.ServiceID), id)
+		if c.plan.ID != 0 {
+			c.metric, err = c.Metrics.FindUsable(c.ctx, c.plan.ServiceID, id)
+		} else {
+			c.metric, err = c.Metrics.Find(c.ctx, c.owner(), id)
+		}
 	case "method_id":
 		parent := c.metric
-		c.metric, err = c.Metrics.Find(c.ctx, c.service.ID, id)
+		c.metric, err = c.Metrics.Find(c.ctx, c.owner(), id)
 		return isMethodOf(parent, c.metric), err
 	case "limit_id":
 		c.limit, err = c.Limits.Find(c.ctx, c.plan.ID, id)

@@ -19,7 +19,9 @@ func objectSchema(properties object) object {
 // document is the schema of what jsonDocument writes.
 func (s components) document(answer resource) object {
 	name := answer.envelope().json
-	if all, ok := answer.(collection); ok {
+	if all, ok := answer.(collection); ok && name == "" {
+		return object{"type": "array", "items": s.document(all.zeroItem())}
+	} else if ok {
 		return objectSchema(object{
 			name:       object{"type": "array", "items": s.document(all.zeroItem())},
 			"metadata": s.schema(reflect.TypeFor[metadata]()),

@@ -128,7 +128,7 @@ func updateProxy(c *call) (proxy, error) {
 	if err != nil {
 		return proxy{}, err
 	}
-	return c.presentProxy(c.Integrations.SaveAndDeploy(c.ctx, c.service.ID, func(in *model.Integration) error {
+	return c.presentProxy(c.Integrations.SaveAsVersion(c.ctx, c.service.ID, func(in *model.Integration) error {
 		before := in.OIDC
 		fill(c, proxyFieldsOf(in))
 		in.OIDC.SetIssuer(fill(c, issuerFieldsOf(&in.OIDC)).Endpoint)

@@ -138,7 +138,7 @@ func sameChain(sent params.Value, stored model.Chain) bool {
 
 func metricReadOnly(c *call) (readOnly, error) {
 	m := c.metric
-	fields := []readOnlyField{fixed("system_name", neverChanges, m.SystemName), fixed("name", changedBy("friendly_name"), m.SystemName)}
+	fields := []readOnlyField{fixed("system_name", neverChanges, m.SystemName, c.backend.BareMetricName(m.SystemName)), fixed("name", changedBy("friendly_name"), m.SystemName)}
 	if m.IsMethod() {
 		fields = append(fields, fixed("unit", "of a method is that of its metric", m.Unit))
 	}

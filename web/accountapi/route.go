@@ -70,6 +70,16 @@ func wrapped(names []string, routes ...route) []route {
 	return routes
 }
 
+// paged has the lists among the routes take a page.
+func paged(routes []route) []route {
+	for i, r := range routes {
+		if _, lists := r.gives.(collection); lists {
+			routes[i].takes = append(r.takes, reflect.TypeFor[pageQuery]())
+		}
+	}
+	return routes
+}
+
 func jsonOnly(scope model.Scope, routes ...route) []route {
 	for i := range routes {
 		routes[i].jsonOnly, routes[i].scope = true, scope

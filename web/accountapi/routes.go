@@ -14,7 +14,8 @@ const (
 )
 
 func routes() []route {
-	return slices.Concat(serviceRoutes(), configRoutes(), metricRoutes(), planRoutes(), accountRoutes(), applicationRoutes(),
+	return slices.Concat(serviceRoutes(), configRoutes(), metricRoutes(servicePath), planRoutes(), accountRoutes(), applicationRoutes(),
+		backendRoutes(),
 		jsonOnly(model.ScopeStats,
 			get("/stats/services/:service_id/usage", "Read a service's usage over time", serviceUsage, usageQuery{}),
 			get("/stats/applications/:application_id/usage", "Read an application's usage over time", applicationUsage, usageQuery{}),
@@ -22,7 +23,6 @@ func routes() []route {
 }
 
 func serviceRoutes() []route {
-	const rules = proxyPath + "/mapping_rules"
 	return slices.Concat(
 		wrapped([]string{"service"},
 			get(prefix+"/services", "List services", listServices, pageQuery{}),
@@ -44,13 +44,18 @@ func serviceRoutes() []route {
 			get(servicePath+"/signing_keys", "List the built-in issuer's signing keys", listSigningKeys),
 			post(servicePath+"/signing_keys/rotate", "Rotate the built-in issuer's signing key", rotateSigningKey, signingKeyRotation{}),
 		),
-		wrapped([]string{"mapping_rule"},
-			get(rules, "List mapping rules", listRules),
-			post(rules, "Create a mapping rule", createRule, ruleFields{}),
-			get(rules+"/:rule_id", "Read a mapping rule", readRule),
-			update(rules+"/:rule_id", "Change a mapping rule", updateRule, ruleFields{}),
-			remove(rules+"/:rule_id", "Delete a mapping rule", deleteRule),
-		),
+		ruleRoutes(proxyPath),
+	)
+}
+
+func ruleRoutes(owner string) []route {
+	rules := owner + "/mapping_rules"
+	return wrapped([]string{"mapping_rule"},
+		get(rules, "List mapping rules", listRules),
+		post(rules, "Create a mapping rule", createRule, ruleFields{}),
+		get(rules+"/:rule_id", "Read a mapping rule", readRule),
+		update(rules+"/:rule_id", "Change a mapping rule", updateRule, ruleFields{}),
+		remove(rules+"/:rule_id", "Delete a mapping rule", deleteRule),
 	)
 }
 
@@ -68,14 +73,12 @@ func configRoutes() []route {
 	)
 }
 
-func metricRoutes() []route {
-	const (
-		metric = servicePath + "/metrics/:metric_id"
-		method = metric + "/methods/:method_id"
-	)
+func metricRoutes(owner string) []route {
+	metric := owner + "/metrics/:metric_id"
+	method := metric + "/methods/:method_id"
 	return wrapped([]string{"metric", "method"},
-		get(servicePath+"/metrics", "List metrics and methods", listMetrics),
-		post(servicePath+"/metrics", "Create a metric", createMetric, metricFields{}, systemName{}),
+		get(owner+"/metrics", "List metrics and methods", listMetrics),
+		post(owner+"/metrics", "Create a metric", createMetric, metricFields{}, systemName{}),
 		get(metric, "Read a metric", readMetric),
 		update(metric, "Change a metric", updateMetric, metricFields{}).keeping(metricReadOnly),
 		remove(metric, "Delete a metric with its limits and mapping rules", deleteMetric),

@@ -65,7 +65,7 @@ func (c *call) presentService(s model.Service, err error) (service, error) {
 		history: c.history(s.CreatedAt, s.UpdatedAt, "/services/"+s.ID.String()),
 	}
 	if err == nil && c.format == asXML {
-		answer.Metrics, err = c.metricsOf(s.ID)
+		answer.Metrics, err = c.metricsOf(model.OfService(s.ID))
 	}
 	return answer, err
 }

@@ -75,7 +75,7 @@ func applicationUsage(c *call) (usageReport, error) {
 
 func (c *call) report(s model.Service) (usageReport, error) {
 	query := fill(c, usageQuery{SkipChange: true})
-	metrics, err := c.Metrics.List(c.ctx, s.ID)
+	metrics, err := c.Metrics.Usable(c.ctx, s.ID)
 	if err != nil {
 		return usageReport{}, err
 	}

@@ -118,5 +118,7 @@ type link struct {
 }
 
 func (c *call) history(created, updated time.Time, self string) history {
-	return history{created.UTC(), updated.UTC(), []link{{"self", c.origin() + prefix + self}}}
+	return history{created.UTC(), updated.UTC(), []link{c.link("self", self)}}
 }
+
+func (c *call) link(rel, path string) link { return link{rel, c.origin() + prefix + path} }

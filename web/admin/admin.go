@@ -31,6 +31,8 @@ type Deps struct {
 	Services     *services.Services
 	Integrations *services.Integrations
 	SigningKeys  *services.SigningKeys
+	Backends     *services.Backends
+	Mounts       *services.Mounts
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans
@@ -53,6 +55,7 @@ type Deps struct {
 	Sealer   page.Sealer
 	Refusals *refusals.Log
 	Gateway  *gateway.Gateway
+	Health   views.HealthOf
 	Reports  *stats.Reports
 	Rankings *ranking.Cache
 	Log      *slog.Logger
@@ -81,6 +84,7 @@ func Mount(e *echo.Echo, deps Deps) {
 	g = g.Group("", enforceReadOnly(g))
 	p.insightRoutes(g)
 	p.serviceRoutes(g)
+	p.backendRoutes(g)
 	p.accountRoutes(g)
 	p.clientSyncRoutes(g)
 	p.refusalRoutes(g)

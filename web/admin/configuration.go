@@ -35,12 +35,16 @@ func (p *portal) setPrivateURL(c echo.Context) error {
 	return reportStaging(c, rollout)
 }
 
+func configurationEdit(rollout model.Rollout, revision int) views.ConfigurationEdit {
+	return views.ConfigurationEdit{Integration: rollout.Draft.Integration, HasBackends: len(rollout.Draft.Routes) > 0, Revision: revision}
+}
+
 func (p *portal) configurationForm(c echo.Context) error {
 	rollout, err := p.serviceRollout(c)
 	if err != nil {
 		return err
 	}
-	return page.Render(c, views.EditConfiguration(serviceOf(c), views.ConfigurationEdit{Integration: rollout.Draft.Integration, Revision: rollout.Revision}, page.State(c)))
+	return page.Render(c, views.EditConfiguration(serviceOf(c), configurationEdit(rollout, rollout.Revision), page.State(c)))
 }
 
 // mendConfigurationForm keeps the revision that the form was opened at, so that a typing error hides no conflict.
@@ -49,7 +53,7 @@ func (p *portal) mendConfigurationForm(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return page.Render(c, views.EditConfiguration(serviceOf(c), views.ConfigurationEdit{Integration: rollout.Draft.Integration, Revision: sentRevision(c)}, page.State(c)))
+	return page.Render(c, views.EditConfiguration(serviceOf(c), configurationEdit(rollout, sentRevision(c)), page.State(c)))
 }
 
 func (p *portal) updateConfiguration(c echo.Context) error {
@@ -59,6 +63,8 @@ func (p *portal) updateConfiguration(c echo.Context) error {
 	}
 	if form.Bool("deploy") {
 		save = p.Integrations.SaveAndDeployFrom
+	}
+	if form.Bool("deploy") && form.Has("api_backend") {
 		form.Required("api_backend")
 	}
 	rollout, err := save(c.Request().Context(), serviceOf(c).ID, sentRevision(c), func(in *model.Integration) error {

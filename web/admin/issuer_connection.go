@@ -26,7 +26,8 @@ func (p *portal) testTypedIssuer(c echo.Context, form issuerForm) error {
 	if err := errors.Join(invalid.Merge(form.apply(&settings)), invalid.Merge(settings.ValidateForTest()), invalid.Err()); err != nil {
 		return page.Reject(c, err, p.mendConfigurationForm)
 	}
-	edit := views.ConfigurationEdit{Integration: rollout.Draft.Integration, Revision: sentRevision(c), Test: testConnection(c.Request().Context(), settings)}
+	edit := configurationEdit(rollout, sentRevision(c))
+	edit.Test = testConnection(c.Request().Context(), settings)
 	return page.Render(c, views.EditConfiguration(serviceOf(c), edit, ui.FormState{Typed: c.Request().PostForm}))
 }
 

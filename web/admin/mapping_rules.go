@@ -12,13 +12,17 @@ import (
 )
 
 func (p *portal) listRules(c echo.Context) error {
-	rules, rulesErr := p.Rules.List(c.Request().Context(), serviceOf(c).ID)
-	metrics, metricsErr := p.serviceMetrics(c)
-	rollout, rolloutErr := p.serviceRollout(c)
+	rules, rulesErr := p.Rules.List(c.Request().Context(), ownerOf(c).ID())
+	metrics, metricsErr := p.ownMetrics(c)
+	var rollout model.Rollout
+	var rolloutErr error
+	if ownerOf(c).Service.ID != 0 {
+		rollout, rolloutErr = p.serviceRollout(c)
+	}
 	if err := errors.Join(rulesErr, metricsErr, rolloutErr); err != nil {
 		return err
 	}
-	return page.Render(c, views.MappingRules(serviceOf(c), rollout, rules, metrics))
+	return page.Render(c, views.MappingRules(ownerOf(c), rollout, rules, metrics))
 }
 
 func readRule(c echo.Context) (model.RuleSettings, error) {
@@ -31,11 +35,11 @@ func readRule(c echo.Context) (model.RuleSettings, error) {
 }
 
 func (p *portal) ruleForm(c echo.Context, rule model.MappingRule) error {
-	metrics, err := p.serviceMetrics(c)
+	metrics, err := p.ownMetrics(c)
 	if err != nil {
 		return err
 	}
-	return page.Render(c, views.MappingRuleForm(serviceOf(c), rule, metrics, page.State(c)))
+	return page.Render(c, views.MappingRuleForm(ownerOf(c), rule, metrics, page.State(c)))
 }
 
 func (p *portal) newRuleForm(c echo.Context) error {
@@ -45,16 +49,16 @@ func (p *portal) newRuleForm(c echo.Context) error {
 func (p *portal) createRule(c echo.Context) error {
 	settings, err := readRule(c)
 	if err == nil {
-		_, err = p.Rules.Create(c.Request().Context(), serviceOf(c).ID, settings)
+		_, err = p.Rules.Create(c.Request().Context(), ownerOf(c).ID(), settings)
 	}
 	if err != nil {
 		return page.Reject(c, err, p.newRuleForm)
 	}
-	return page.Done(c, serviceAt(c).Rules(), "Rule added to the draft.")
+	return page.Done(c, ownerOf(c).At().Rules(), "Rule added to the draft.")
 }
 
 func (p *portal) ruleInPath(c echo.Context) (model.MappingRule, error) {
-	return p.Rules.Find(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"))
+	return p.Rules.Find(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "rule"))
 }
 
 func (p *portal) editRuleForm(c echo.Context) error {
@@ -68,7 +72,7 @@ func (p *portal) editRuleForm(c echo.Context) error {
 func (p *portal) updateRule(c echo.Context) error {
 	settings, err := readRule(c)
 	if err == nil {
-		_, err = p.Rules.Update(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"), func(s *model.RuleSettings) {
+		_, err = p.Rules.Update(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "rule"), func(s *model.RuleSettings) {
 			settings.Position = s.Position
 			*s = settings
 		})
@@ -76,20 +80,20 @@ func (p *portal) updateRule(c echo.Context) error {
 	if err != nil {
 		return page.Reject(c, err, p.editRuleForm)
 	}
-	return page.Done(c, serviceAt(c).Rules(), "Rule saved in the draft.")
+	return page.Done(c, ownerOf(c).At().Rules(), "Rule saved in the draft.")
 }
 
 func (p *portal) moveRule(c echo.Context) error {
 	form := page.ReadForm(c)
 	position, err := int(form.Int("position")), form.Err()
 	if err == nil {
-		_, err = p.Rules.Update(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule"),
+		_, err = p.Rules.Update(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "rule"),
 			func(s *model.RuleSettings) { s.Position = position })
 	}
 	if err != nil {
-		return page.Failed(c, err, serviceAt(c).Rules())
+		return page.Failed(c, err, ownerOf(c).At().Rules())
 	}
-	return page.Redirect(c, serviceAt(c).Rules())
+	return page.Redirect(c, ownerOf(c).At().Rules())
 }
 
 func (p *portal) deleteRuleForm(c echo.Context) error {
@@ -97,12 +101,12 @@ func (p *portal) deleteRuleForm(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return page.Render(c, views.DeleteMappingRule(serviceOf(c), rule, page.State(c)))
+	return page.Render(c, views.DeleteMappingRule(ownerOf(c), rule, page.State(c)))
 }
 
 func (p *portal) deleteRule(c echo.Context) error {
-	if err := p.Rules.Delete(c.Request().Context(), serviceOf(c).ID, page.ID(c, "rule")); err != nil {
+	if err := p.Rules.Delete(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "rule")); err != nil {
 		return page.Reject(c, err, p.deleteRuleForm)
 	}
-	return page.Done(c, serviceAt(c).Rules(), "Rule deleted from the draft.")
+	return page.Done(c, ownerOf(c).At().Rules(), "Rule deleted from the draft.")
 }

@@ -11,13 +11,17 @@ import (
 	"gatehouse/web/page"
 )
 
+func (p *portal) ownMetrics(c echo.Context) ([]model.Metric, error) {
+	return p.Metrics.List(c.Request().Context(), ownerOf(c).ID())
+}
+
 func (p *portal) listMetrics(c echo.Context) error {
-	metrics, metricsErr := p.serviceMetrics(c)
-	rollout, rolloutErr := p.serviceRollout(c)
-	if err := errors.Join(metricsErr, rolloutErr); err != nil {
+	metrics, metricsErr := p.ownMetrics(c)
+	rules, rulesErr := p.Rules.List(c.Request().Context(), ownerOf(c).ID())
+	if err := errors.Join(metricsErr, rulesErr); err != nil {
 		return err
 	}
-	return page.Render(c, views.Metrics(serviceOf(c), metrics, rollout.Draft.Rules))
+	return page.Render(c, views.Metrics(ownerOf(c), metrics, rules))
 }
 
 func readMetric(form *page.Form) model.MetricSettings {
@@ -26,24 +30,24 @@ func readMetric(form *page.Form) model.MetricSettings {
 
 func newMetricForm(method bool) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		return page.Render(c, views.NewMetric(serviceOf(c), method, page.State(c)))
+		return page.Render(c, views.NewMetric(ownerOf(c), method, page.State(c)))
 	}
 }
 
 func (p *portal) createMetric(method bool) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		form := page.ReadForm(c)
-		metric, err := p.Metrics.Create(c.Request().Context(), serviceOf(c).ID,
+		metric, err := p.Metrics.Create(c.Request().Context(), ownerOf(c).ID(),
 			services.NewMetric{SystemName: form.Text("system_name"), Method: method, MetricSettings: readMetric(form)})
 		if err != nil {
 			return page.Reject(c, err, newMetricForm(method))
 		}
-		return page.Done(c, serviceAt(c).Metrics(), "Created %s. Add a mapping rule to count calls against it.", metric.FriendlyName)
+		return page.Done(c, ownerOf(c).At().Metrics(), "Created %s. Add a mapping rule to count calls against it.", metric.FriendlyName)
 	}
 }
 
 func (p *portal) metricInPath(c echo.Context) (model.Metric, error) {
-	return p.Metrics.Find(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric"))
+	return p.Metrics.Find(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "metric"))
 }
 
 func (p *portal) editMetricForm(c echo.Context) error {
@@ -51,30 +55,30 @@ func (p *portal) editMetricForm(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return page.Render(c, views.EditMetric(serviceOf(c), metric, page.State(c)))
+	return page.Render(c, views.EditMetric(ownerOf(c), metric, page.State(c)))
 }
 
 func (p *portal) updateMetric(c echo.Context) error {
-	metric, err := p.Metrics.Update(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric"),
+	metric, err := p.Metrics.Update(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "metric"),
 		func(s *model.MetricSettings) { *s = readMetric(page.ReadForm(c)) })
 	if err != nil {
 		return page.Reject(c, err, p.editMetricForm)
 	}
-	return page.Done(c, serviceAt(c).Metrics(), "Saved %s.", metric.FriendlyName)
+	return page.Done(c, ownerOf(c).At().Metrics(), "Saved %s.", metric.FriendlyName)
 }
 
 func (p *portal) deleteMetricForm(c echo.Context) error {
 	metric, metricErr := p.metricInPath(c)
-	metrics, metricsErr := p.serviceMetrics(c)
+	metrics, metricsErr := p.ownMetrics(c)
 	if err := errors.Join(metricErr, metricsErr); err != nil {
 		return err
 	}
-	return page.Render(c, views.DeleteMetric(serviceOf(c), metric, metrics, page.State(c)))
+	return page.Render(c, views.DeleteMetric(ownerOf(c), metric, metrics, page.State(c)))
 }
 
 func (p *portal) deleteMetric(c echo.Context) error {
-	if err := p.Metrics.Delete(c.Request().Context(), serviceOf(c).ID, page.ID(c, "metric")); err != nil {
+	if err := p.Metrics.Delete(c.Request().Context(), ownerOf(c).ID(), page.ID(c, "metric")); err != nil {
 		return page.Reject(c, err, p.deleteMetricForm)
 	}
-	return page.Done(c, serviceAt(c).Metrics(), "Deleted, with its limits and mapping rules.")
+	return page.Done(c, ownerOf(c).At().Metrics(), "Deleted, with its limits and mapping rules.")
 }

@@ -28,18 +28,8 @@ func (p *portal) serviceRoutes(g *page.Routes) {
 	configuration.GET("/versions/:version", p.showVersion)
 	configuration.POST("/versions/:version/restore", p.restoreVersion)
 
-	service.GET("/metrics", p.listMetrics)
-	service.Form("/metrics/new", newMetricForm(false), p.createMetric(false))
-	service.Form("/methods/new", newMetricForm(true), p.createMetric(true))
-	service.Form("/metrics/:metric", p.editMetricForm, p.updateMetric)
-	service.Form("/metrics/:metric/delete", p.deleteMetricForm, p.deleteMetric)
-
-	rules := service.Group("/mapping-rules")
-	rules.GET("", p.listRules)
-	rules.Form("/new", p.newRuleForm, p.createRule)
-	rules.Form("/:rule", p.editRuleForm, p.updateRule)
-	rules.Form("/:rule/delete", p.deleteRuleForm, p.deleteRule)
-	rules.POST("/:rule/move", p.moveRule)
+	p.mountRoutes(service.Group("/backends"))
+	p.ownerRoutes(service)
 
 	policies := service.Group("/policies")
 	policies.GET("", p.showPolicies)
@@ -61,4 +51,20 @@ func (p *portal) serviceRoutes(g *page.Routes) {
 	plan.POST("/default", p.setDefaultPlan)
 	plan.Form("/limits/:limit", p.limitPage(views.EditLimit), p.updateLimit)
 	plan.Form("/limits/:limit/delete", p.limitPage(views.DeleteLimit), p.deleteLimit)
+}
+
+// ownerRoutes are those that services and backends both have.
+func (p *portal) ownerRoutes(owner *page.Routes) {
+	owner.GET("/metrics", p.listMetrics)
+	owner.Form("/metrics/new", newMetricForm(false), p.createMetric(false))
+	owner.Form("/methods/new", newMetricForm(true), p.createMetric(true))
+	owner.Form("/metrics/:metric", p.editMetricForm, p.updateMetric)
+	owner.Form("/metrics/:metric/delete", p.deleteMetricForm, p.deleteMetric)
+
+	rules := owner.Group("/mapping-rules")
+	rules.GET("", p.listRules)
+	rules.Form("/new", p.newRuleForm, p.createRule)
+	rules.Form("/:rule", p.editRuleForm, p.updateRule)
+	rules.Form("/:rule/delete", p.deleteRuleForm, p.deleteRule)
+	rules.POST("/:rule/move", p.moveRule)
 }

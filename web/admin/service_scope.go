@@ -20,7 +20,7 @@ func (p *portal) serviceRollout(c echo.Context) (model.Rollout, error) {
 }
 
 func (p *portal) serviceMetrics(c echo.Context) ([]model.Metric, error) {
-	return p.Metrics.List(c.Request().Context(), serviceOf(c).ID)
+	return p.Metrics.Usable(c.Request().Context(), serviceOf(c).ID)
 }
 
 func (p *portal) serviceApplicationCount(c echo.Context) (int, error) {

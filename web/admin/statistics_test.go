@@ -64,7 +64,7 @@ func TestDashboardShowsWhatGoesOn(t *testing.T) {
 func TestUsageIsChartedAndExported(t *testing.T) {
 	g := harness.Start(t, harness.WithAdmin)
 	s := g.NewService(harness.ServiceSpec{Limits: map[model.Period]int64{model.Hour: 3}})
-	harness.Must(g.Core().Metrics.Update(t.Context(), s.ID, s.Hits.ID, func(m *model.MetricSettings) { m.FriendlyName = "=1+1;@x" }))(t)
+	harness.Must(g.Core().Metrics.Update(t.Context(), model.OfService(s.ID), s.Hits.ID, func(m *model.MetricSettings) { m.FriendlyName = "=1+1;@x" }))(t)
 	first, second := s.NewApplication(consumers.NewApplication{}), s.NewApplication(consumers.NewApplication{})
 	callTimes(s, first, 2)
 	g.Clock.Advance(24 * time.Hour)

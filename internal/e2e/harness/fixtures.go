@@ -48,14 +48,14 @@ func (g *Gatehouse) NewService(spec ServiceSpec) *Service {
 		spec.Settings(&settings)
 	}
 	s := &Service{g: g, Service: Must(r.Services.Create(ctx, "", settings))(t)}
-	s.Hits = Must(r.Metrics.List(ctx, s.ID))(t)[0]
+	s.Hits = Must(r.Metrics.List(ctx, model.OfService(s.ID)))(t)[0]
 	s.Token = Must(r.Integrations.ServiceToken(ctx, s.ID))(t)
 	s.Plan = Must(r.Plans.Create(ctx, s.ID, "", model.PlanSettings{Name: "Basic", Published: true}))(t)
 	for period, value := range spec.Limits {
 		Must(r.Limits.Create(ctx, s.Plan.ID, s.Hits.ID, model.LimitSettings{Period: period, Value: value}))(t)
 	}
-	rule := Must(r.Rules.List(ctx, s.ID))(t)[0]
-	Must(r.Rules.Update(ctx, s.ID, rule.ID, func(rule *model.RuleSettings) { rule.HTTPMethod = model.AnyMethod }))(t)
+	rule := Must(r.Rules.List(ctx, model.OfService(s.ID)))(t)[0]
+	Must(r.Rules.Update(ctx, model.OfService(s.ID), rule.ID, func(rule *model.RuleSettings) { rule.HTTPMethod = model.AnyMethod }))(t)
 	s.Account = g.NewAccount(s.Name+" customer", "")
 	s.Configure(func(in *model.Integration) {
 		in.PrivateURL = cmp.Or(spec.Upstream, model.EchoAPI)

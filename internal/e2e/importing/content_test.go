@@ -133,8 +133,8 @@ func TestABackendsMetricsCountOnTheService(t *testing.T) {
 	p.rules = p.rules[:1]
 	p.deploy(3, "sandbox", "production")
 	m.run()
-	metrics := harness.Must(m.Core().Metrics.List(t.Context(), 10))(t)
-	if err := m.Core().Metrics.Delete(t.Context(), 10, metrics[1].ID); err == nil {
+	metrics := harness.Must(m.Core().Metrics.List(t.Context(), model.OfService(10)))(t)
+	if err := m.Core().Metrics.Delete(t.Context(), model.OfService(10), metrics[1].ID); err == nil {
 		t.Errorf("%s was deleted while production counts on its method", metrics[1].SystemName)
 	}
 }

@@ -94,10 +94,10 @@ func (in *installation) addAppIDService() {
 	})
 	harness.Must(r.Keys.Add(ctx, app.ID, ""))(t)
 	filtered := harness.Must(r.Applications.AddReferrerFilter(ctx, app.ID, "*.binnenschifffahrtsversicherung.northern-europe.example.test"))(t)
-	metric := harness.Must(r.Metrics.Create(ctx, service.ID, services.NewMetric{
+	metric := harness.Must(r.Metrics.Create(ctx, model.OfService(service.ID), services.NewMetric{
 		SystemName: "customs_declarations_lodged_with_the_authority", MetricSettings: model.MetricSettings{FriendlyName: "Customs declarations lodged", Unit: "declaration"},
 	}))(t)
-	rule := harness.Must(r.Rules.Create(ctx, service.ID, model.RuleSettings{
+	rule := harness.Must(r.Rules.Create(ctx, model.OfService(service.ID), model.RuleSettings{
 		HTTPMethod: http.MethodPost, Pattern: "/v2/consignments/{consignment}/customs-declarations/{declaration}/attachments", MetricID: metric.ID, Delta: 1,
 	}))(t)
 	limit := harness.Must(r.Limits.Create(ctx, service.Plan.ID, metric.ID, model.LimitSettings{Period: model.Day, Value: 1000}))(t)
@@ -111,10 +111,26 @@ func (in *installation) addAppIDService() {
 	service.Get(target)
 	service.Get("/?app_id=unknown")
 	in.CallGateway(harness.Request{Host: "nowhere.example.test", Target: "/"})
+	in.addBackends(service)
 	in.values["service"], in.values["plan"], in.values["application"] = service.ID, service.Plan.ID, app.ID
 	in.values["metric"], in.values["rule"], in.values["limit"] = metric.ID, rule.ID, limit.ID
 	in.values["key"], in.values["filter"] = app.Keys[0].ID, filtered.ReferrerFilters[0].ID
 	in.values["environment"], in.values["version"], in.values["position"], in.values["policy"] = model.Production, 1, 1, "cors"
+}
+
+func (in *installation) addBackends(service *harness.Service) {
+	t, ctx, r := in.t, in.t.Context(), in.Core()
+	settings := model.BackendSettings{
+		Name: "Customs declarations of the northern ports", Description: "Lodges declarations with the authority.",
+		PrivateURL: harness.DeadAddress(t) + "/customs-declarations/second-edition", OtherURLs: []string{model.EchoAPI},
+	}
+	mount := harness.Must(r.Mounts.CreateWithBackend(ctx, service.ID, settings, "/customs"))(t)
+	owner := model.OfBackend(mount.BackendID)
+	method := harness.Must(r.Metrics.Create(ctx, owner, services.NewMetric{Method: true, MetricSettings: model.MetricSettings{FriendlyName: "Lodge"}}))(t)
+	rule := harness.Must(r.Rules.Create(ctx, owner, model.RuleSettings{HTTPMethod: http.MethodPost, Pattern: "/declarations$", MetricID: method.ID, Delta: 1}))(t)
+	harness.Must(r.Limits.Create(ctx, service.Plan.ID, method.ID, model.LimitSettings{Period: model.Hour, Value: 50}))(t)
+	harness.Must(r.Backends.Create(ctx, "", model.BackendSettings{Name: "Berths", PrivateURL: model.EchoAPI}))(t)
+	in.values["backend"], in.values["mount"], in.values["backendMetric"], in.values["backendRule"] = mount.BackendID, mount.ID, method.ID, rule.ID
 }
 
 func (in *installation) addUserKeyService() {

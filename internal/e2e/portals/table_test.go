@@ -90,6 +90,8 @@ func adminRoutes() []route {
 		),
 		under("/developer-portal", 0, at("", form), at("/logo", form), at("/logo/image", page|notHTML), at("/logo/remove", action)),
 		under("/services/:service", 0, serviceRoutes()...),
+		under("/backends", 0, at("", page), at("/new", form)),
+		under("/backends/:backend", 0, backendRoutes()...),
 		under("/accounts/:account", 0,
 			at("", page), at("/edit", form), at("/delete", form),
 			at("/approve", action), at("/resume", action), at("/suspend", form), at("/reject", form),
@@ -103,6 +105,16 @@ func adminRoutes() []route {
 			at("/keys/new", form),
 		),
 	)
+}
+
+func backendRoutes() []route {
+	const metric, rule = "/backends/:backend/metrics/:backendMetric", "/backends/:backend/mapping-rules/:backendRule"
+	return []route{
+		at("", page), at("/edit", form), at("/delete", form),
+		at("/metrics", page), at("/metrics/new", form), at("/methods/new", form), at("/metrics/:metric", form, metric), at("/metrics/:metric/delete", form, metric+"/delete"),
+		at("/mapping-rules", page), at("/mapping-rules/new", form),
+		at("/mapping-rules/:rule", form, rule), at("/mapping-rules/:rule/delete", form, rule+"/delete"), at("/mapping-rules/:rule/move", action, rule+"/move"),
+	}
 }
 
 func serviceRoutes() []route {
@@ -123,6 +135,7 @@ func serviceRoutes() []route {
 			at("/versions", page), at("/versions/:version", page), at("/versions/:version/restore", action),
 		),
 		under("/mapping-rules", 0, at("", page), at("/new", form), at("/:rule", form), at("/:rule/delete", form), at("/:rule/move", action)),
+		under("/backends", 0, at("", page), at("/new", form), at("/mount", form), at("/:mount", form), at("/:mount/remove", form)),
 		under("/policies", 0,
 			at("", page), at("/new/:policy", form, newPolicies...), at("/:position/:policy", form),
 			at("/:position/:policy/move", action), at("/:position/:policy/switch", action), at("/:position/:policy/remove", form),

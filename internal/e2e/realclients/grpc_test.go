@@ -78,8 +78,8 @@ func TestGRPCClientsAreToldWhyTheyWereRefused(t *testing.T) {
 			case model.LimitExceeded:
 				harness.Equal(t, "the first call", send().Code, 0)
 			case model.NoRuleMatched:
-				rule := harness.Must(rules.List(t.Context(), s.ID))(t)[0]
-				harness.Must(rules.Update(t.Context(), s.ID, rule.ID, func(rule *model.RuleSettings) { rule.Pattern = "/other" }))(t)
+				rule := harness.Must(rules.List(t.Context(), model.OfService(s.ID)))(t)[0]
+				harness.Must(rules.Update(t.Context(), model.OfService(s.ID), rule.ID, func(rule *model.RuleSettings) { rule.Pattern = "/other" }))(t)
 				s.Configure(func(*model.Integration) {})
 			}
 			got := send()

@@ -81,7 +81,7 @@ func (i *importing) addService(s imported.Service) (model.Service, error) {
 
 // importMetrics gives the service's metric IDs by system name.
 func (i *importing) importMetrics(s imported.Service, changed bool) (map[string]model.ID, error) {
-	present, err := services.ListMetrics(i.View, s.ID)
+	present, err := services.ListMetrics(i.View, model.OfService(s.ID))
 	if err != nil {
 		return nil, err
 	}

@@ -43,6 +43,8 @@ type Core struct {
 
 	Services     *services.Services
 	Integrations *services.Integrations
+	Backends     *services.Backends
+	Mounts       *services.Mounts
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans
@@ -85,6 +87,8 @@ func New(options Options) *Core {
 
 		Services:     services.NewServices(store, integrations, consumers.OfService{}),
 		Integrations: integrations,
+		Backends:     services.NewBackends(store),
+		Mounts:       services.NewMounts(store),
 		Rules:        services.NewRules(store, options.Grammar),
 		Metrics:      services.NewMetrics(store),
 		Plans:        services.NewPlans(store),
@@ -112,6 +116,14 @@ func New(options Options) *Core {
 	c.Importer = writer.New(store, c.Services, integrations)
 	store.AddOutbox(c.Outbox)
 	return c
+}
+
+// Load brings what an earlier version stored up to date where that takes the vault, and fills the directory.
+func (c *Core) Load(ctx context.Context) error {
+	if err := c.Integrations.AdoptPrivateURLs(ctx); err != nil {
+		return err
+	}
+	return c.Store.LoadDirectory(ctx)
 }
 
 // IsUnused tells whether no service or account has ever been made.

@@ -67,12 +67,12 @@ func (e example) createService(ctx context.Context, c *core.Core) (model.Plan, e
 	if err != nil {
 		return model.Plan{}, err
 	}
-	metrics, err := c.Metrics.List(ctx, service.ID)
+	metrics, err := c.Metrics.List(ctx, model.OfService(service.ID))
 	if err != nil {
 		return model.Plan{}, err
 	}
 	hits := metrics[0]
-	if _, err := c.Rules.Create(ctx, service.ID, model.RuleSettings{HTTPMethod: "POST", Pattern: "/", MetricID: hits.ID, Delta: 1}); err != nil {
+	if _, err := c.Rules.Create(ctx, model.OfService(service.ID), model.RuleSettings{HTTPMethod: "POST", Pattern: "/", MetricID: hits.ID, Delta: 1}); err != nil {
 		return model.Plan{}, err
 	}
 	rollout, err := c.Integrations.SaveAndDeploy(ctx, service.ID, func(in *model.Integration) error {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"gorm.io/gorm"
 )
 
 // progressRows is how many rows pass between two reports on a large table.
@@ -22,9 +23,7 @@ type Progress func(table string, rows int64, verified bool)
 // Each table is read back and compared before the commit.
 func Transfer(ctx context.Context, from, to *DB, progress Progress) error {
 	source := from.Reader.WithContext(ctx)
-	var tables []string
-	// In order of creation, a table follows those that it refers to.
-	err := source.Raw("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name <> 'goose_db_version' ORDER BY rowid").Scan(&tables).Error
+	tables, err := tablesInOrder(source)
 	if err != nil {
 		return err
 	}
@@ -58,6 +57,31 @@ func Transfer(ctx context.Context, from, to *DB, progress Progress) error {
 		_, err := tx.Exec(ctx, "ANALYZE "+strings.Join(tables, ", "))
 		return err
 	})
+}
+
+// tablesInOrder puts each table after those that it refers to.
+func tablesInOrder(source *gorm.DB) (ordered []string, err error) {
+	var references []struct{ Name, Parent string }
+	err = source.Raw(`SELECT name, COALESCE(k."table", name) AS parent FROM sqlite_schema LEFT JOIN pragma_foreign_key_list(name) k
+		WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name <> 'goose_db_version' ORDER BY sqlite_schema.rowid`).Scan(&references).Error
+	met := map[string]bool{}
+	var add func(table string)
+	add = func(table string) {
+		if met[table] {
+			return
+		}
+		met[table] = true
+		for _, reference := range references {
+			if reference.Name == table {
+				add(reference.Parent)
+			}
+		}
+		ordered = append(ordered, table)
+	}
+	for _, reference := range references {
+		add(reference.Name)
+	}
+	return ordered, err
 }
 
 // claimEmpty keeps nodes from starting until the transaction ends.

@@ -1,0 +1,36 @@
+package services
+
+import (
+	"gorm.io/gorm"
+
+	"gatehouse/internal/change"
+	"gatehouse/internal/model"
+)
+
+// ownedBy selects an owner's metrics or rules.
+func ownedBy(sql *gorm.DB, owner model.Owner) *gorm.DB {
+	if owner.BackendID != 0 {
+		return sql.Where("backend_id = ?", owner.BackendID)
+	}
+	return sql.Where("service_id = ?", owner.ServiceID)
+}
+
+// ownerChanged ends a change to an owner's metrics or rules.
+func ownerChanged(tx *change.Tx, owner model.Owner, format string, args ...any) error {
+	if owner.BackendID == 0 {
+		return Changed(tx, owner.ServiceID, format, args...)
+	}
+	if err := MakeExplicit(tx, owner.BackendID); err != nil {
+		return err
+	}
+	return BackendChanged(tx, owner.BackendID, format, args...)
+}
+
+// servicesOf lists the services whose calls can count on an owner's metrics.
+func servicesOf(view change.View, owner model.Owner) (ids []model.ID, err error) {
+	if owner.BackendID == 0 {
+		return []model.ID{owner.ServiceID}, nil
+	}
+	err = view.SQL.Raw("SELECT DISTINCT service_id FROM ("+usedBackends+") used WHERE backend_id = ?", owner.BackendID).Scan(&ids).Error
+	return ids, err
+}
