@@ -1,26 +1,33 @@
 package gateway
 
 import (
+	"cmp"
+
 	"gatehouse/internal/authrep"
+	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 )
 
-// readCall is apicast's early step: it reads credentials and matches rules on the request as it stands now.
+// readCall is apicast's early step: it reads credentials, finds the backend and matches rules on the request as it stands now.
 func (x *exchange) readCall() *policy.Reply {
 	if reply := x.readCredentials(); reply != nil {
 		return reply
 	}
-	rules := x.program.rules
-	if rules.NeedForm(&x.Seen) {
-		if reply := x.ReadForm(); reply != nil {
+	x.Mapped = x.Seen
+	if x.route = x.program.routeOf(x.Seen.Path); x.route != nil {
+		x.PrivateURL = x.route.urls[0]
+	}
+	if reply := x.match(x.program.rules, &x.Mapped); reply != nil {
+		return reply
+	}
+	if ended := len(x.Rules) > 0 && x.Rules[len(x.Rules)-1].Last; !ended && x.route != nil && x.route.rules != nil {
+		x.belowMount = x.Mapped
+		x.belowMount.Path = cmp.Or(x.Mapped.Path[len(x.route.mount):], "/")
+		x.belowMount.RawPath = cmp.Or(mapping.RawAfter(x.Mapped.RawPath, x.route.mount), "/")
+		if reply := x.match(x.route.rules, &x.belowMount); reply != nil {
 			return reply
 		}
-	}
-	x.Mapped = x.Seen
-	for rule := range rules.Matching(&x.Mapped) {
-		x.Rules = append(x.Rules, rule)
-		x.Check.Usage = append(x.Check.Usage, authrep.Usage{Metric: rule.Metric, Value: rule.Delta})
 	}
 	if token := x.Request.Header[debugHeader]; len(token) > 0 && len(x.Rules) > 0 {
 		x.debug = x.Site.Service.HasToken(token[0])
@@ -28,9 +35,27 @@ func (x *exchange) readCall() *policy.Reply {
 	return nil
 }
 
+// match adds the rules that fit the request, and their usage.
+func (x *exchange) match(rules *mapping.Rules, request *mapping.Request) *policy.Reply {
+	if rules.NeedForm(request) {
+		if reply := x.ReadForm(); reply != nil {
+			return reply
+		}
+		request.Form, x.Mapped.Form = x.Seen.Form, x.Seen.Form
+	}
+	for rule := range rules.Matching(request) {
+		x.Rules = append(x.Rules, rule)
+		x.Check.Usage = append(x.Check.Usage, authrep.Usage{Metric: rule.Metric, Value: rule.Delta})
+	}
+	return nil
+}
+
 // authorize is apicast's access step: it asks the engine, which counts the call if it passes.
 func (x *exchange) authorize() *policy.Reply {
 	in := &x.program.integration
+	if reply := x.direct(); reply != nil {
+		return reply
+	}
 	if len(x.Rules) == 0 {
 		return &policy.Reply{ErrorReply: in.NoMatch, Reason: model.NoRuleMatched}
 	}

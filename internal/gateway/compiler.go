@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"gatehouse/internal/directory"
-	"gatehouse/internal/gateway/location"
 	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/lib/budget"
@@ -16,7 +15,6 @@ import (
 	"gatehouse/internal/oidc"
 	"gatehouse/internal/wire/fields"
 	"gatehouse/internal/wire/peer"
-	"gatehouse/internal/wire/proxy"
 )
 
 // program is a deployed version with everything parsed, so that a call parses no configuration.
@@ -24,8 +22,8 @@ type program struct {
 	integration            model.Integration
 	userKey, appID, appKey credentialName
 	rules                  *mapping.Rules
-	upstream               *proxy.Upstream
-	providers              *oidc.Providers
+	routes
+	providers *oidc.Providers
 	// verifier is nil unless the version names an outside issuer.
 	verifier *oidc.Verifier
 	// chain holds the enabled policies; apicast is the index of the one that the gateway plays itself.
@@ -36,9 +34,7 @@ type program struct {
 	spellings []fields.Spelling
 	now       func() time.Time
 	// cors says that the chain has that policy.
-	cors bool
-	// private is nil if the upstream's locations are kept as they are.
-	private *location.Private
+	cors    bool
 	proxies peer.Proxies
 }
 
@@ -51,9 +47,8 @@ type Compiler struct {
 
 // Compile makes a config ready to serve. One policy that does not compile fails the whole.
 func (c Compiler) Compile(config model.Config) (directory.Program, error) {
-	rules, rulesErr := mapping.Compile(config.Rules)
-	upstream, upstreamErr := proxy.NewUpstream(config.Integration)
-	if err := errors.Join(rulesErr, upstreamErr); err != nil {
+	rules, err := mapping.Compile(config.Rules)
+	if err != nil {
 		return nil, err
 	}
 	p := &program{
@@ -62,20 +57,12 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		appID:       newCredentialName(config.AppIDName),
 		appKey:      newCredentialName(config.AppKeyName),
 		rules:       rules,
-		upstream:    upstream,
 		providers:   c.Providers,
 		apicast:     -1,
 		now:         c.Now,
 		proxies:     c.Proxies,
 	}
-	if !config.KeepLocations {
-		var err error
-		if p.private, err = location.NewPrivate(config.Integration); err != nil {
-			return nil, err
-		}
-	}
 	if config.OIDC.Issuer != "" {
-		var err error
 		if p.verifier, err = c.Providers.Verifier(config.OIDC); err != nil {
 			return nil, err
 		}
@@ -103,6 +90,9 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		return nil, errors.New("the chain lacks apicast, so nothing would check credentials")
 	}
 	p.cors = slices.Contains(p.names, policy.CORS)
+	if err := p.compileRoutes(config); err != nil {
+		return nil, err
+	}
 	return p, nil
 }
 
@@ -128,6 +118,13 @@ func Warnings(config model.Config) []string {
 	for _, rule := range config.Rules {
 		if err := mapping.CheckPattern(rule.Pattern); err != nil {
 			warnings = append(warnings, fmt.Sprintf("Mapping rule %s %s: the pattern %v.", rule.HTTPMethod, rule.Pattern, err))
+		}
+	}
+	for _, route := range config.Routes {
+		for _, rule := range route.Rules {
+			if err := mapping.CheckPattern(rule.Pattern); err != nil {
+				warnings = append(warnings, fmt.Sprintf("Mapping rule %s %s of the backend %s: the pattern %v.", rule.HTTPMethod, rule.Pattern, route.Backend, err))
+			}
 		}
 	}
 	for _, entry := range config.Policies {

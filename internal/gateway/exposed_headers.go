@@ -14,6 +14,7 @@ const exposeHeaders = "Access-Control-Expose-Headers"
 var ownHeaders = [...]string{
 	"X-Request-Id", "Retry-After", "Www-Authenticate", "Ratelimit-Limit", "Ratelimit-Remaining", "Ratelimit-Reset", "Grpc-Status", "Grpc-Message",
 	"X-3scale-Matched-Rules", "X-3scale-Credentials", "X-3scale-Usage", "X-3scale-Hostname", "X-3scale-Service-Id", "X-3scale-Service-Name",
+	"X-3scale-Backend",
 }
 
 // exposeOwnHeaders adds to what the upstream and the policies expose, if the response is open to a page at all.

@@ -11,6 +11,7 @@ import (
 	"gatehouse/internal/authrep"
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/directory"
+	"gatehouse/internal/gateway/mapping"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 	"gatehouse/internal/wire/proxy"
@@ -73,7 +74,13 @@ type exchange struct {
 	// debug says that the caller has shown the service token, and may see how the call was mapped.
 	debug           bool
 	credentialsRead bool
-	forward         proxy.Call
+	// route is the one that the path was under when the rules were matched, or nil, and belowMount what its rules saw.
+	route      *route
+	belowMount mapping.Request
+	// destination and upstreamPath are set once it is known where the call goes.
+	destination  *destination
+	upstreamPath string
+	forward      proxy.Call
 	// How the call ended.
 	status    int
 	reason    model.Reason

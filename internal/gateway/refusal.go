@@ -23,6 +23,10 @@ func (x *exchange) noteRefusal(reply *policy.Reply) {
 	x.note(call)
 }
 
+func (x *exchange) mask() refusals.Mask {
+	return refusals.Mask{Sent: x.Check.Credentials, IsKey: x.gateway.engine.IsKey}
+}
+
 // noteCutOff lists an open call that was ended among the refusals, since its caller could be told nothing.
 func (x *exchange) noteCutOff(revocation *authrep.Revocation) {
 	if x.status == 0 || x.status == StatusCallerGone {

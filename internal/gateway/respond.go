@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 
 	"gatehouse/internal/gateway/location"
@@ -21,8 +22,8 @@ func (replaced) Error() string { return "a policy replaced the upstream's respon
 // relay forwards an admitted call. It gives a reply if the gateway must answer after all.
 func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 	x.forward = proxy.Call{
-		Request: x.Request, Upstream: x.program.upstream, Observer: x,
-		RawPath: x.Seen.RawPath, Query: x.Seen.Query, BareQuery: x.BareQuery,
+		Request: x.Request, Backend: x.destination.backend, Observer: x,
+		RawPath: x.upstreamPath, Query: x.Seen.Query, BareQuery: x.BareQuery,
 		Spellings: x.program.spellings, Timeouts: x.Timeouts, ResponseLimit: x.ResponseLimit,
 	}
 	err := x.gateway.forwarder.Forward(w, &x.forward)
@@ -56,15 +57,15 @@ func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 }
 
 // UpstreamResponded lets the policies see the upstream's response before the caller does.
-func (x *exchange) UpstreamResponded(status int, header http.Header, length int64) error {
-	if private := x.program.private; private != nil && location.In(header) {
-		private.Rewrite(header, x.publicAddress())
+func (x *exchange) UpstreamResponded(status int, header http.Header, length int64) (int, error) {
+	if own := x.destination.locations; own != nil && location.In(header) {
+		own[x.forward.Address].Rewrite(header, x.publicAddress(), slices.Concat(own, x.program.locations)...)
 	}
 	if reply := x.finish(policy.Response{Status: status, Header: header, Length: length, FromUpstream: true}); reply != nil {
-		return replaced{reply}
+		return 0, replaced{reply}
 	}
 	x.status = status
-	return nil
+	return status, nil
 }
 
 // answer sends the gateway's own reply.

@@ -37,7 +37,7 @@ type Trial struct {
 	Reason model.Reason
 	// ApplicationID is 0 if the credentials name no application.
 	ApplicationID model.ID
-	// Upstream is the URL that it would be forwarded to, without the query.
+	// Upstream is the URL that it would be forwarded to, without the query. Those of several addresses are joined by "or".
 	Upstream string
 }
 
@@ -80,7 +80,7 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 	if reply != nil {
 		trial.Reply, trial.Reason = &reply.ErrorReply, reply.Reason
 	} else {
-		trial.Upstream = x.program.upstream.URL(x.maskedPath())
+		trial.Upstream = x.upstreamURLs()
 	}
 	return *trial, nil
 }

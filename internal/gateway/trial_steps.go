@@ -1,11 +1,11 @@
 package gateway
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 )
@@ -20,8 +20,14 @@ func (x *exchange) traceTarget(reply *policy.Reply) {
 	x.trial.passed("Path", "%s is well formed", x.maskedPath())
 }
 
-func (x *exchange) maskedPath() string {
-	return refusals.Mask{Sent: x.Check.Credentials, IsKey: x.gateway.engine.IsKey}.Path(x.Seen.RawPath)
+func (x *exchange) maskedPath() string { return x.mask().Path(x.Seen.RawPath) }
+
+func (x *exchange) upstreamURLs() string {
+	var urls []string
+	for _, address := range x.destination.backend.Addresses() {
+		urls = append(urls, address.URL(x.mask().Path(x.upstreamPath)))
+	}
+	return strings.Join(urls, " or ")
 }
 
 // trace lists a policy once: where it answered, or else in the second pass.
@@ -55,6 +61,13 @@ func (x *exchange) traceAuthorization(reply *policy.Reply) {
 	var reason model.Reason
 	if reply != nil {
 		reason = reply.Reason
+	}
+	switch {
+	case x.destination == nil:
+		x.trial.ended("Backend", reply)
+		return
+	case !x.program.plain:
+		x.trial.passed("Backend", "%s is mounted on %s", x.route.name, cmp.Or(x.route.mount, "/"))
 	}
 	for _, check := range []struct {
 		name    string

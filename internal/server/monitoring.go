@@ -13,6 +13,8 @@ func (s *Server) startMonitor() {
 	}
 	s.monitor = monitor.New(monitor.Options{
 		ServiceExists: func(id model.ID) bool { return s.directory.Service(id) != nil },
+		Services:      s.directory.Services,
+		Addresses:     s.proxy,
 		SyncBacklog:   s.core.Syncs.Backlog,
 		AccessLog:     s.accessLog,
 		Log:           s.config.Log,

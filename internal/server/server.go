@@ -131,7 +131,7 @@ func (s *Server) open(ctx context.Context) (err error) {
 		Directory: s.directory, Vault: s.vault, Counters: counters, Statistics: s.usage.Statistics, Now: s.config.Now,
 	})
 	s.issuers = builtin.New(builtin.Options{Directory: s.directory, Engine: s.engine, Portal: s.core.Settings.Portal, Now: s.config.Now})
-	s.proxy = proxy.New(s.proxies)
+	s.proxy = proxy.New(s.proxies, s.config.Now)
 	s.refusals = refusals.New(s.db, s.usage.Statistics, s.engine.IsKey, s.config.Now)
 	s.startMonitor()
 	s.gate = gateway.New(gateway.Options{

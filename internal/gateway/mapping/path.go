@@ -28,6 +28,37 @@ func Normalise(raw string) (string, error) {
 	return mergeSlashes(path), nil
 }
 
+// RawAfter gives what follows a prefix of a normalised path, as it was sent. The prefix is whole segments, without a
+// closing slash. What follows is empty or starts with a slash, even if that one came escaped.
+func RawAfter(raw, prefix string) string {
+	for i := range len(prefix) {
+		if prefix[i] == '/' {
+			for slashWidth(raw) > 0 {
+				raw = raw[slashWidth(raw):]
+			}
+		} else if raw[0] == '%' {
+			raw = raw[len("%00"):]
+		} else {
+			raw = raw[1:]
+		}
+	}
+	if width := slashWidth(raw); width > 1 {
+		return "/" + raw[width:]
+	}
+	return raw
+}
+
+// slashWidth is the length of the slash that raw starts with, or 0.
+func slashWidth(raw string) int {
+	switch {
+	case strings.HasPrefix(raw, "/"):
+		return 1
+	case strings.HasPrefix(raw, "%2F"), strings.HasPrefix(raw, "%2f"):
+		return len("%2F")
+	}
+	return 0
+}
+
 func mergeSlashes(path string) string {
 	for strings.Contains(path, "//") {
 		path = strings.ReplaceAll(path, "//", "/")

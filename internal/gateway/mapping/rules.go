@@ -22,12 +22,18 @@ type compiledRule struct {
 
 // Compile parses the rules' patterns.
 func Compile(rules []model.Rule) (*Rules, error) {
+	return CompileBelow(model.Route{Path: "/", Rules: rules})
+}
+
+// CompileBelow is for a backend's rules. They match what follows its mount, and show their patterns as callers see them.
+func CompileBelow(route model.Route) (*Rules, error) {
 	compiled := &Rules{parameters: map[string]bool{}}
-	for _, rule := range rules {
+	for _, rule := range route.Rules {
 		pattern, err := ParsePattern(rule.Pattern)
 		if err != nil {
 			return nil, fmt.Errorf("pattern %s %w", rule.Pattern, err)
 		}
+		rule.Pattern = route.FullPattern(rule)
 		compiled.rules = append(compiled.rules, compiledRule{rule, pattern})
 		for _, condition := range pattern.conditions {
 			compiled.parameters[condition.Name] = true

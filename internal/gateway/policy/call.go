@@ -40,6 +40,9 @@ type Call struct {
 	// Rules are the mapping rules that matched.
 	Rules []*model.Rule
 
+	// PrivateURL is the first of the backend that the path leads to. It is empty until apicast has found one.
+	PrivateURL string
+
 	// Mapped is what Seen was when apicast read it.
 	Mapped mapping.Request
 	// Token is nil until the caller's token has been verified, and in modes that have none.

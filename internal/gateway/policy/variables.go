@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/hex"
 	"net"
@@ -58,7 +59,7 @@ func ofAuthorization(name string, call *Call) any {
 	case name == "service":
 		return serviceVariable(call)
 	case name == "upstream":
-		target, err := url.Parse(call.Integration.PrivateURL)
+		target, err := url.Parse(cmp.Or(call.PrivateURL, call.Integration.PrivateURL))
 		if err != nil {
 			return nil
 		}

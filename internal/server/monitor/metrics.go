@@ -94,6 +94,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		}
 		return true
 	})
+	c.collectHealth(out)
 
 	ctx, cancel := context.WithTimeout(context.Background(), backlogTimeout)
 	defer cancel()

@@ -4,6 +4,7 @@ package monitor
 import (
 	"cmp"
 	"context"
+	"iter"
 	"log/slog"
 	"net/http"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/puzpuzpuz/xsync/v4"
 
+	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway"
 	"gatehouse/internal/model"
 )
@@ -19,6 +21,8 @@ import (
 // Options are what a Monitor depends on.
 type Options struct {
 	ServiceExists func(model.ID) bool
+	Services      func() iter.Seq[*directory.Service]
+	Addresses     Addresses
 	SyncBacklog   func(context.Context) (pending, failed int, err error)
 	// AccessLog may be nil.
 	AccessLog *AccessLog

@@ -32,14 +32,18 @@ type connection struct {
 	handshake []byte
 }
 
+// connectError is a fault that came before anything of the call was sent.
+type connectError struct{ error }
+
+func (e connectError) Unwrap() error { return e.error }
+
 func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connection, error) {
 	connecting, cancel := context.WithTimeout(ctx, timeouts.Connect)
 	defer cancel()
-	dialed, err := new(net.Dialer).DialContext(connecting, "tcp", upstream.address)
+	conn, err := upstream.connect(connecting, !upstream.absolute)
 	if err != nil {
-		return nil, err
+		return nil, connectError{err}
 	}
-	conn := dialed.(*net.TCPConn)
 	c := &connection{socket: socket{TCPConn: conn, descriptor: tcp.Descriptor(conn)}, openedAt: time.Now()}
 	c.stream = &c.socket
 	c.socket.begin(ctx, timeouts)
@@ -48,7 +52,7 @@ func dial(ctx context.Context, upstream *Upstream, timeouts Timeouts) (*connecti
 		if err := secure.HandshakeContext(connecting); err != nil {
 			c.socket.end()
 			c.close()
-			return nil, fmt.Errorf("TLS with %s: %w", upstream.address, err)
+			return nil, connectError{fmt.Errorf("TLS with %s: %w", upstream.address, err)}
 		}
 		c.stream, c.handshake = secure, bytes.Clone(secure.ConnectionState().TLSUnique)
 	}

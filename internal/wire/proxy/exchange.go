@@ -3,7 +3,6 @@ package proxy
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"runtime"
 
@@ -21,8 +20,7 @@ type exchange struct {
 	proxy *Proxy
 	w     http.ResponseWriter
 	call  *Call
-	// body is the request's if it is sent inline, and upload is set if it streams.
-	body   []byte
+	// upload is set if the request's body streams.
 	upload *upload
 	conn   *connection
 	head   responseHead
@@ -30,21 +28,7 @@ type exchange struct {
 
 func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 	x := exchange{proxy: p, w: w, call: call}
-	r, pool := call.Request, p.poolOf(call.Upstream)
-	if r.ContentLength < 0 {
-		// Many upstreams read only a body that has a length.
-		ahead := readAhead(r.Body)
-		defer ahead.stop(w, call)
-		if r.Body = ahead; ahead.endsSoon() {
-			r.ContentLength, r.Header["Content-Length"] = int64(len(ahead.data)), []string{}
-		}
-	}
-	if r.ContentLength > 0 && !x.streams() {
-		x.body = make([]byte, r.ContentLength)
-		if _, err := io.ReadFull(r.Body, x.body); err != nil {
-			return fmt.Errorf("%w: %w", ErrCallerBody, err)
-		}
-	}
+	r, pool := call.Request, p.poolOf(call.upstream)
 	err := x.ask(pool)
 	if x.conn == nil {
 		return err
@@ -61,6 +45,8 @@ func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 	if x.upload != nil {
 		// Cutting the upload short cancels the request's context, as a hang-up would.
 		call.callerWaited = r.Context().Err() == nil
+		// An upstream may give up on a caller who is slow to send.
+		call.blameless = call.blameless || !x.upload.allRead.Load() && !IsTimeout(err)
 		uploadErr := x.upload.finish(w, x.conn)
 		reusable = reusable && uploadErr == nil
 		if errors.Is(uploadErr, ErrCallerBody) && err != nil && !errors.Is(err, ErrInterrupted) && !errors.Is(err, ErrCallerGone) {
@@ -78,48 +64,35 @@ func (p *Proxy) exchange(w http.ResponseWriter, call *Call) error {
 	return err
 }
 
-func (x *exchange) streams() bool {
-	length := x.call.Request.ContentLength
-	return length < 0 || length > maxInlineBody
-}
-
 // ask sends the request and reads the response's head. If a pooled connection turns out to have been
 // closed, only a call that is safe to repeat goes again, once.
 func (x *exchange) ask(pool *pool) (err error) {
 	ctx := x.call.Request.Context()
-	resendable := idempotent(x.call.Request.Method) && !x.streams()
 	if x.conn = pool.take(); x.conn != nil {
 		x.conn.socket.begin(ctx, x.call.Timeouts)
 		err = x.attempt()
 		wasClosed := errors.Is(err, errNoAnswer) && !IsTimeout(err) || err == nil && x.head.status == http.StatusRequestTimeout
-		if !wasClosed || !resendable || ctx.Err() != nil {
+		if !wasClosed || !x.call.resendable() || ctx.Err() != nil {
+			x.call.blameless = wasClosed
 			return err
 		}
 		x.conn.socket.end()
 		x.conn.close()
 		clear(x.w.Header())
 	}
-	if x.conn, err = dial(ctx, x.call.Upstream, x.call.Timeouts); err != nil {
+	if x.conn, err = dial(ctx, x.call.upstream, x.call.Timeouts); err != nil {
 		return err
 	}
 	return x.attempt()
 }
 
-func idempotent(method string) bool {
-	switch method {
-	case http.MethodGet, http.MethodHead, http.MethodOptions, http.MethodPut, http.MethodDelete:
-		return true
-	}
-	return false
-}
-
 func (x *exchange) attempt() (err error) {
 	c := x.conn
-	c.scratch = append(appendRequestHead(c.scratch[:0], x.call), x.body...)
+	c.scratch = append(appendRequestHead(c.scratch[:0], x.call), x.call.body...)
 	if _, err := c.stream.Write(c.scratch); err != nil {
 		return fmt.Errorf("%w: %w", errNoAnswer, err)
 	}
-	if x.streams() {
+	if x.call.streams() {
 		x.upload = x.proxy.startUpload(x.call.Request, c)
 	}
 	// The answer cannot be there yet. Letting other calls run first mostly saves a read that finds nothing.
@@ -167,13 +140,21 @@ func (x *exchange) answer() error {
 		head.keepAlive = false
 		return x.tunnel()
 	}
+	if head.status == http.StatusProxyAuthRequired && x.call.upstream.absolute {
+		return errProxyCredentials
+	}
 	dropHopByHop(header)
 	if head.early {
 		header.Set("Connection", "close")
 	}
-	if err := prepareResponse(x.call, head.status, header, head.length); err != nil {
+	status, err := x.proxy.prepareResponse(x.call, head.status, header, head.length)
+	if err != nil {
 		return err
 	}
+	if status != head.status && head.hasBody && !carriesBody(status) {
+		head.hasBody, head.keepAlive = false, false // the body is left unread
+	}
+	head.status = status
 	x.writeHeader()
 	switch {
 	case !head.hasBody:
@@ -183,6 +164,7 @@ func (x *exchange) answer() error {
 		body, _ := reader.Peek(int(head.length))
 		_, _ = x.w.Write(body) // the upstream's part is done, whether or not the caller still listens
 		_, _ = reader.Discard(len(body))
+		x.call.BodySent = head.length
 		return nil
 	}
 	if err := x.proxy.stream(x.w, x.call, x.conn.body(head), reader.Buffered() > 0 && !head.chunked); err != nil {

@@ -136,7 +136,7 @@ func eachRequestField(call *Call, field func(name, value string)) {
 			}
 		}
 	})
-	field(secretTokenHeader, call.Upstream.secretToken)
+	field(secretTokenHeader, call.upstream.secretToken)
 	field(realIPHeader, address)
 	field("X-Forwarded-For", forwardedFor)
 	field("X-Forwarded-Host", forwardedHost)

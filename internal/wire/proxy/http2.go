@@ -1,7 +1,11 @@
 package proxy
 
 import (
+	"bytes"
 	"context"
+	"crypto/tls"
+	"fmt"
+	"io"
 	"maps"
 	"net"
 	"net/http"
@@ -34,14 +38,14 @@ type agedTransport struct {
 }
 
 func (p *Proxy) http2(call *Call) *http.Transport {
-	current, _ := p.transports.Compute(transportKey{call.Upstream.origin, call.Timeouts}, func(old agedTransport, found bool) (agedTransport, xsync.ComputeOp) {
+	current, _ := p.transports.Compute(transportKey{call.upstream.origin, call.Timeouts}, func(old agedTransport, found bool) (agedTransport, xsync.ComputeOp) {
 		if found && time.Since(old.madeAt) < p.maxAge {
 			return old, xsync.CancelOp
 		}
 		if found {
 			go old.CloseIdleConnections() // its open streams go on
 		}
-		return agedTransport{newTransport(call.Upstream, call.Timeouts), time.Now()}, xsync.UpdateOp
+		return agedTransport{newTransport(call.upstream, call.Timeouts), time.Now()}, xsync.UpdateOp
 	})
 	return current.Transport
 }
@@ -50,16 +54,39 @@ func newTransport(upstream *Upstream, timeouts Timeouts) *http.Transport {
 	var protocols http.Protocols
 	protocols.SetHTTP2(true)
 	protocols.SetUnencryptedHTTP2(true)
+	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
+		conn, err := dialHTTP2(ctx, upstream, timeouts.Connect)
+		if err != nil {
+			return nil, connectError{err}
+		}
+		return conn, nil
+	}
 	return &http.Transport{
 		Protocols:             &protocols,
 		HTTP2:                 &http.HTTP2Config{WriteByteTimeout: timeouts.Send, SendPingTimeout: 5 * time.Minute},
-		DialContext:           (&net.Dialer{Timeout: timeouts.Connect}).DialContext,
-		TLSClientConfig:       upstream.tls.Clone(),
-		TLSHandshakeTimeout:   timeouts.Connect,
+		DialContext:           dial,
+		DialTLSContext:        dial,
 		ResponseHeaderTimeout: timeouts.Read,
 		IdleConnTimeout:       maxAge,
 		DisableCompression:    true,
 	}
+}
+
+func dialHTTP2(ctx context.Context, upstream *Upstream, timeout time.Duration) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	conn, err := upstream.connect(ctx, true)
+	if err != nil || upstream.tls == nil {
+		return conn, err
+	}
+	config := upstream.tls.Clone()
+	config.NextProtos = []string{"h2"}
+	secure := tls.Client(conn, config)
+	if err := secure.HandshakeContext(ctx); err != nil {
+		_ = conn.Close()
+		return nil, fmt.Errorf("TLS with %s: %w", upstream.address, err)
+	}
+	return secure, nil
 }
 
 // roundTrip forwards a call through one of net/http's transports.
@@ -85,12 +112,15 @@ func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.Roun
 	if _, sized := header["Content-Length"]; !sized && call.Request.ProtoMajor == 2 {
 		header["Content-Length"] = nil
 	}
-	if err := prepareResponse(call, response.StatusCode, header, response.ContentLength); err != nil {
+	status, err := p.prepareResponse(call, response.StatusCode, header, response.ContentLength)
+	if err != nil {
 		return err
 	}
-	w.WriteHeader(response.StatusCode)
+	if w.WriteHeader(status); !carriesBody(status) {
+		return nil
+	}
 	body := upstreamBody{response.Body, quiet}
-	if err := p.stream(w, call, body, headOnly || call.Upstream.echo); err != nil {
+	if err := p.stream(w, call, body, headOnly || call.upstream.echo); err != nil {
 		return err
 	}
 	for name, values := range response.Trailer {
@@ -100,7 +130,7 @@ func (p *Proxy) roundTrip(w http.ResponseWriter, call *Call, transport http.Roun
 }
 
 func outgoing(call *Call, quiet *silence) *http.Request {
-	in, upstream := call.Request, call.Upstream
+	in, upstream := call.Request, call.upstream
 	out := &http.Request{
 		Method: in.Method, Host: upstream.host, ContentLength: in.ContentLength,
 		URL: &url.URL{Scheme: upstream.scheme, Host: upstream.address, RawQuery: call.Query, ForceQuery: call.BareQuery},
@@ -119,8 +149,10 @@ func outgoing(call *Call, quiet *silence) *http.Request {
 	if isGRPC(in) {
 		out.Header.Set("Te", "trailers")
 	}
-	if in.ContentLength != 0 {
-		out.Body = callerBody{in.Body, quiet}
+	if call.body != nil {
+		out.Body = io.NopCloser(bytes.NewReader(call.body))
+	} else if in.ContentLength != 0 {
+		out.Body = &callerBody{body: in.Body, silence: quiet}
 	}
 	return out
 }

@@ -7,13 +7,12 @@ import (
 	"testing"
 	"time"
 
-	"gatehouse/internal/model"
 	"gatehouse/internal/wire/peer"
 )
 
 type passive struct{}
 
-func (passive) UpstreamResponded(int, http.Header, int64) error { return nil }
+func (passive) UpstreamResponded(status int, _ http.Header, _ int64) (int, error) { return status, nil }
 
 func TestABusyConnectionIsRetiredWithAge(t *testing.T) {
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.RemoteAddr) }))
@@ -24,13 +23,13 @@ func TestABusyConnectionIsRetiredWithAge(t *testing.T) {
 	defer server.Close()
 	for age, want := range map[time.Duration]int{time.Hour: 1, time.Nanosecond: 3} {
 		for _, version := range []int{1, 2} {
-			p, seen := New(peer.Proxies{}), map[string]bool{}
+			p, seen := New(peer.Proxies{}, time.Now), map[string]bool{}
 			p.maxAge = age
-			upstream, err := NewUpstream(model.Integration{PrivateURL: server.URL})
+			backend, err := NewBackend([]string{server.URL}, Settings{})
 			for i := 0; i < 3 && err == nil; i++ {
 				r, w := httptest.NewRequest(http.MethodGet, "/", nil), httptest.NewRecorder()
 				r.ProtoMajor, r.Header["Content-Type"] = version, []string{"application/grpc"}
-				err = p.Forward(w, &Call{Request: r, Upstream: upstream, RawPath: "/", Observer: passive{}})
+				err = p.Forward(w, &Call{Request: r, Backend: backend, RawPath: "/", Observer: passive{}})
 				seen[w.Body.String()] = true
 			}
 			if p.Close(); err != nil || len(seen) != want {

@@ -39,16 +39,17 @@ func (t Timeouts) orDefaults() Timeouts {
 	return Timeouts{cmp.Or(t.Connect, time.Minute), cmp.Or(t.Send, time.Minute), cmp.Or(t.Read, time.Minute)}
 }
 
-// Observer sees the head of the upstream's response, and may change the header. An error withholds the response.
+// Observer sees the head of the upstream's response, and may change the header. It gives the status to send, which
+// must be a final one unless it is the same. An error withholds the response.
 type Observer interface {
-	UpstreamResponded(status int, header http.Header, length int64) error
+	UpstreamResponded(status int, header http.Header, length int64) (int, error)
 }
 
 // Call is a request to forward. It must have been through Scrub.
 type Call struct {
-	Request  *http.Request
-	Upstream *Upstream
-	// RawPath and Query are sent byte for byte.
+	Request *http.Request
+	Backend *Backend
+	// RawPath and Query are sent byte for byte. An empty RawPath asks for the base path itself.
 	RawPath, Query string
 	BareQuery      bool
 	Timeouts       Timeouts
@@ -57,16 +58,30 @@ type Call struct {
 	// ResponseLimit, unless 0, is where the response body is cut off.
 	ResponseLimit int64
 	Observer      Observer
+	// Retries is how often a call that got no answer goes again, if that is safe. Going to an untried address
+	// after a failure to connect takes none.
+	Retries int
 
+	// Forward sets these: the index of the latest address that it tried, and how many bytes of body it has relayed.
+	Address  int
+	BodySent int64
+
+	upstream *Upstream
+	// body is the request's if it is short enough to be sent with the head.
+	body []byte
 	// order is nil unless the listener knows it.
 	order        *fields.Order
 	callerWaited bool
+	// answered says that a response's head has come, and blameless that a fault tells nothing of the address.
+	answered, blameless bool
 }
 
 // Proxy is safe for concurrent use.
 type Proxy struct {
 	proxies    peer.Proxies
 	maxAge     time.Duration
+	now        func() time.Time
+	healths    *xsync.Map[string, *health]
 	pools      *xsync.Map[origin, *pool]
 	transports *xsync.Map[transportKey, agedTransport]
 	// tunnels are the callers' ends of open WebSockets, which net/http no longer tracks.
@@ -76,11 +91,13 @@ type Proxy struct {
 
 const bufferSize = 32 << 10
 
-// New makes a proxy that believes the forwarding headers of these peers.
-func New(proxies peer.Proxies) *Proxy {
+// New makes a proxy that believes the forwarding headers of these peers. The clock times the rests of failed addresses.
+func New(proxies peer.Proxies, now func() time.Time) *Proxy {
 	return &Proxy{
 		proxies:    proxies,
 		maxAge:     maxAge,
+		now:        now,
+		healths:    xsync.NewMap[string, *health](),
 		pools:      xsync.NewMap[origin, *pool](),
 		transports: xsync.NewMap[transportKey, agedTransport](),
 		tunnels:    xsync.NewMap[net.Conn, struct{}](),
@@ -90,20 +107,11 @@ func New(proxies peer.Proxies) *Proxy {
 
 // Forward sends the call and relays the response. After any error but ErrInterrupted and ErrCallerGone, nothing has been sent.
 func (p *Proxy) Forward(w http.ResponseWriter, call *Call) (err error) {
-	call.Timeouts = call.Timeouts.orDefaults()
 	if ordered, ok := w.(fields.Writer); ok {
 		call.order = ordered.RequestOrder()
 		call.order.Spell(call.Spellings)
 	}
-	switch {
-	case call.Upstream.echo:
-		err = p.roundTrip(w, call, echoAPI{})
-	case isGRPC(call.Request):
-		err = p.roundTrip(w, call, p.http2(call))
-	default:
-		err = p.exchange(w, call)
-	}
-	if err != nil && !call.callerWaited && call.Request.Context().Err() != nil {
+	if err = p.sendInTurn(w, call); err != nil && call.callerLeft() {
 		return ErrCallerGone
 	}
 	if err != nil && !errors.Is(err, ErrInterrupted) && !errors.Is(err, ErrCallerGone) {

@@ -6,16 +6,36 @@ import (
 	"net/http"
 )
 
-// prepareResponse makes the upstream's header fit for the caller, and lets the observer see it.
-func prepareResponse(call *Call, status int, header http.Header, length int64) error {
-	if err := call.Observer.UpstreamResponded(status, header, length); err != nil {
-		return err
+// prepareResponse makes the upstream's header fit for the caller, lets the observer see it, and gives the status to send.
+func (p *Proxy) prepareResponse(call *Call, status int, header http.Header, length int64) (int, error) {
+	call.answered = true
+	p.healthOf(call.upstream).answered(p.now)
+	sent, err := call.Observer.UpstreamResponded(status, header, length)
+	if err != nil {
+		return 0, err
+	}
+	if sent != status && (!carriesBody(status) || !carriesBody(sent)) {
+		describeNoBody(header, sent)
 	}
 	// Without this entry net/http would invent a type for a response that has none.
 	if _, typed := header["Content-Type"]; !typed {
 		header["Content-Type"] = nil
 	}
-	return nil
+	return sent, nil
+}
+
+func carriesBody(status int) bool {
+	return status != http.StatusNoContent && status != http.StatusResetContent && status != http.StatusNotModified
+}
+
+// describeNoBody is for a changed status, where the upstream's or the new one has no body.
+func describeNoBody(header http.Header, status int) {
+	for _, name := range [...]string{"Content-Length", "Content-Encoding", "Content-Range", "Trailer"} {
+		delete(header, name)
+	}
+	if status != http.StatusNoContent && status != http.StatusNotModified {
+		header["Content-Length"] = []string{"0"}
+	}
 }
 
 // stream relays a body piece by piece, each at once, so that events are not held back and memory stays flat.
@@ -35,7 +55,7 @@ func (p *Proxy) stream(w http.ResponseWriter, call *Call, body io.Reader, ready 
 		if _, writeErr := w.Write(buffer[:n]); writeErr != nil && n > 0 {
 			return ErrCallerGone
 		}
-		if err == io.EOF {
+		if call.BodySent = sent; err == io.EOF {
 			return nil
 		}
 		if caller.Flush() != nil {

@@ -10,12 +10,18 @@ import (
 // appendRequestHead writes the request line and the headers. The listener has refused line breaks in
 // the caller's, and policies cannot make any.
 func appendRequestHead(b []byte, call *Call) []byte {
-	r := call.Request
-	b = append(append(append(b, r.Method...), ' '), call.Upstream.path(call.RawPath)...)
+	r, upstream := call.Request, call.upstream
+	if b = append(append(b, r.Method...), ' '); upstream.absolute {
+		b = append(append(b, "http://"...), upstream.address...)
+	}
+	b = append(b, upstream.path(call.RawPath)...)
 	if call.Query != "" || call.BareQuery {
 		b = append(append(b, '?'), call.Query...)
 	}
-	b = fields.Append(append(b, " HTTP/1.1\r\n"...), "Host", call.Upstream.host)
+	b = fields.Append(append(b, " HTTP/1.1\r\n"...), "Host", upstream.host)
+	if upstream.absolute {
+		b = upstream.via.appendAuthorization(b)
+	}
 	declareLength(r)
 	eachRequestField(call, func(name, value string) { b = fields.Append(b, name, value) })
 	if wantsWebSocket(r) {

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -39,14 +41,31 @@ func (s *silence) end() (inTime bool) {
 	return inTime
 }
 
-// callerBody marks its faults as the caller's.
+// callerBody marks its faults as the caller's. Closed before it was read, it leaves the body whole for another address.
 type callerBody struct {
-	io.ReadCloser
+	body    io.ReadCloser
 	silence *silence
+	state   atomic.Int32
 }
 
-func (b callerBody) Read(p []byte) (int, error) {
-	n, err := b.ReadCloser.Read(p)
+const (
+	bodyUntouched = iota
+	bodyBegun
+	bodyGivenBack
+)
+
+func (b *callerBody) Close() error {
+	if b.state.CompareAndSwap(bodyUntouched, bodyGivenBack); b.state.Load() == bodyGivenBack {
+		return nil
+	}
+	return b.body.Close()
+}
+
+func (b *callerBody) Read(p []byte) (int, error) {
+	if b.state.CompareAndSwap(bodyUntouched, bodyBegun); b.state.Load() == bodyGivenBack {
+		return 0, http.ErrBodyReadAfterClose
+	}
+	n, err := b.body.Read(p)
 	b.silence.restart()
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%w: %w", ErrCallerBody, err)

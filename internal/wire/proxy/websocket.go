@@ -34,7 +34,7 @@ func (x *exchange) tunnel() error {
 	}
 	dropHopByHop(header)
 	header["Connection"], header["Upgrade"] = []string{"Upgrade"}, []string{"websocket"}
-	if err := prepareResponse(x.call, http.StatusSwitchingProtocols, header, 0); err != nil {
+	if _, err := x.proxy.prepareResponse(x.call, http.StatusSwitchingProtocols, header, 0); err != nil {
 		return err
 	}
 	caller, buffered, err := http.NewResponseController(x.w).Hijack()
