@@ -129,7 +129,7 @@ func belowMount(rawPath, mount string) string {
 }
 
 // Addresses gives each private URL that a site serves, after its backend's system name.
-// A version from before there were backends has the service's.
+// A mere private base URL has the service's.
 func Addresses(site *directory.Site) iter.Seq2[string, string] {
 	return func(yield func(backend, privateURL string) bool) {
 		p, compiled := site.Program.(*program)

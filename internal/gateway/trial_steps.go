@@ -67,7 +67,7 @@ func (x *exchange) traceAuthorization(reply *policy.Reply) {
 		x.trial.ended("Backend", reply)
 		return
 	case !x.program.plain:
-		x.trial.passed("Backend", "%s is mounted on %s", x.route.name, cmp.Or(x.route.mount, "/"))
+		x.trial.passed("Backend", "%s is mounted on %s", cmp.Or(x.route.name, "the private base URL"), cmp.Or(x.route.mount, "/"))
 	}
 	for _, check := range []struct {
 		name    string

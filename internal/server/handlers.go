@@ -3,7 +3,6 @@ package server
 import (
 	"net/http"
 
-	"gatehouse/internal/model"
 	"gatehouse/internal/usage/ranking"
 	"gatehouse/web"
 	"gatehouse/web/accountapi"
@@ -75,7 +74,7 @@ func (s *Server) adminHandler() http.Handler {
 		Rankings:    ranking.NewCache(s.directory, s.usage.Counters, s.config.Now),
 		Refusals:    s.refusals,
 		Gateway:     s.gate,
-		Health:      func(string) model.Health { return model.Health{State: model.HealthUnknown} },
+		Health:      s.proxy.Health,
 		Log:         s.config.Log,
 		Now:         s.config.Now,
 		IsTLS:       s.proxies.Secure,

@@ -245,3 +245,6 @@ func (s *Server) Refusals() *refusals.Log { return s.refusals }
 
 // Engine decides calls as the gateway does.
 func (s *Server) Engine() *authrep.Engine { return s.engine }
+
+// Gateway is the handler of the gateway listener.
+func (s *Server) Gateway() *gateway.Gateway { return s.gate }
