@@ -9,6 +9,7 @@ import (
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
 )
 
@@ -22,7 +23,7 @@ type deletedApplication struct {
 	CreatedAt                    time.Time
 }
 
-// DeleteApplication deletes one whose account and service stay. It needs the application's keys.
+// DeleteApplication deletes one whose account and service stay. It needs the application's keys and plan.
 func DeleteApplication(tx *change.Tx, app model.Application) error {
 	tx.TouchApplications(app.ID)
 	if err := tx.SQL.Delete(&model.Application{}, app.ID).Error; err != nil {
@@ -38,7 +39,7 @@ func DeleteApplication(tx *change.Tx, app model.Application) error {
 
 func remainsOf(app model.Application) deletedApplication {
 	left := deletedApplication{
-		CountersID: app.ID, AccountID: app.AccountID, ServiceID: app.ServiceID, PlanID: app.PlanID,
+		CountersID: app.ID, AccountID: app.AccountID, ServiceID: app.ServiceID, PlanID: app.Plan.StandardID(),
 		Title: app.Title(), ExpiryCeiling: app.ExpiryCeiling(),
 	}
 	if app.CountersID != nil {
@@ -61,7 +62,10 @@ func deleteApplications(tx *change.Tx, ownerColumn string, owner model.ID) error
 	if err != nil {
 		return err
 	}
-	return tx.SQL.Where(owned, owner).Delete(&model.Application{}).Error
+	if err := tx.SQL.Where(owned, owner).Delete(&model.Application{}).Error; err != nil {
+		return err
+	}
+	return services.DeleteLeftCustomPlans(tx)
 }
 
 // inherit gives an application that is going live the counters of a deleted one, which it returns. That is the zero
@@ -88,7 +92,7 @@ func inherit(tx *change.Tx, used Used, app *model.Application) (deletedApplicati
 // inheritOnAcceptance holds the keys to a ceiling from the same plan only: to accept another plan is a new decision.
 func inheritOnAcceptance(tx *change.Tx, used Used, app *model.Application) (deletedApplication, error) {
 	taken, err := inherit(tx, used, app)
-	if err != nil || taken.PlanID != app.PlanID {
+	if err != nil || taken.PlanID != app.Plan.StandardID() {
 		return taken, err
 	}
 	return taken, imposeCeiling(tx, app, taken.ExpiryCeiling)
@@ -127,7 +131,7 @@ func leftBy(tx *change.Tx, app model.Application) *gorm.DB {
 }
 
 func leftOnPlan(tx *change.Tx, app model.Application) ([]deletedApplication, error) {
-	return queries.All[deletedApplication](leftBy(tx, app).Where("plan_id = ?", app.PlanID))
+	return queries.All[deletedApplication](leftBy(tx, app).Where("plan_id = ?", app.Plan.StandardID()))
 }
 
 // takeStrictest uses up the most spent counters and the earliest ceiling, so that the order of deletion decides nothing.

@@ -9,6 +9,7 @@ import (
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
 )
 
@@ -16,6 +17,8 @@ import (
 type ApplicationFilter struct {
 	ID, ServiceID, AccountID, PlanID model.ID
 	State                            model.ApplicationState
+	// WithCustom widens PlanID to the custom copies of that plan.
+	WithCustom bool
 	// AppID and UserKey are matched exactly, each only in the modes where it is a credential.
 	AppID, UserKey string
 	// Search is found in the application's or account's name, or is a whole app ID or key.
@@ -74,7 +77,7 @@ func whole(view change.View) func(*gorm.DB) *gorm.DB {
 
 func selectApplications(view change.View, filter ApplicationFilter) *gorm.DB {
 	query := queries.Where(queries.Where(visibleApplications(view), "id", filter.ID), "service_id", filter.ServiceID)
-	query = queries.Where(queries.Where(query, "account_id", filter.AccountID), "plan_id", filter.PlanID)
+	query = onPlan(view, queries.Where(query, "account_id", filter.AccountID), filter)
 	query = queries.Where(query, "state", filter.State)
 	if filter.AppID != "" {
 		query = query.Where("app_id = ? AND service_id IN (SELECT id FROM services WHERE auth_mode <> ?)", filter.AppID, model.AuthUserKey)
@@ -96,6 +99,16 @@ func selectApplications(view change.View, filter ApplicationFilter) *gorm.DB {
 		query = query.Where("first_traffic_at IS NOT NULL")
 	}
 	return query
+}
+
+func onPlan(view change.View, query *gorm.DB, filter ApplicationFilter) *gorm.DB {
+	if filter.WithCustom && filter.PlanID != 0 {
+		// Without copies, the plan's index gives the rows in order. If asking fails, the wider query reports the fault.
+		if copied, err := queries.Exists[model.Plan](view.SQL.Where("original_id = ?", filter.PlanID)); copied || err != nil {
+			return query.Where(services.OnPlanOrCopy, sql.Named("plan", filter.PlanID))
+		}
+	}
+	return queries.Where(query, "plan_id", filter.PlanID)
 }
 
 func searchApplications(view change.View, query *gorm.DB, typed string) *gorm.DB {

@@ -2,11 +2,13 @@ package consumers
 
 import (
 	"cmp"
+	"database/sql"
 
 	"gorm.io/gorm"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
 )
 
@@ -45,7 +47,7 @@ func checkRoomOnPlan(tx *change.Tx, app model.Application) error {
 	if most == 0 {
 		return nil
 	}
-	held, err := queries.Count[model.Application](tx.SQL.Where("account_id = ? AND plan_id = ?", app.AccountID, app.Plan.ID))
+	held, err := queries.Count[model.Application](tx.SQL.Where("account_id = ?", app.AccountID).Where(services.OnPlanOrCopy, sql.Named("plan", app.Plan.ID)))
 	if err == nil && held >= most {
 		err = model.Refuse("The plan %s caps an account's applications at %d, and %s has %d on it.", app.Plan.Name, most, app.Account.OrgName, held)
 	}

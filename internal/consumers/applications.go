@@ -54,7 +54,7 @@ func createApplication(tx *change.Tx, used Used, input NewApplication) (model.Ap
 	if app.Service, err = services.Find(tx.View, app.ServiceID); err != nil {
 		return app, err
 	}
-	if err := cmp.Or(checkCreation(tx, app), checkChosen(tx, app.Service, input.AppID), checkRoomOnPlan(tx, app)); err != nil {
+	if err := cmp.Or(checkCreation(tx, app), app.Plan.CheckShared(), checkChosen(tx, app.Service, input.AppID), checkRoomOnPlan(tx, app)); err != nil {
 		return app, err
 	}
 	var predecessor deletedApplication
@@ -149,22 +149,6 @@ func (a *Applications) Move(ctx context.Context, id model.ID, event model.Event)
 	})
 }
 
-// ChangePlan moves an application to another plan of its service. What it has used so far still counts, unless
-// it takes the place of a deleted one that had used more.
-func (a *Applications) ChangePlan(ctx context.Context, id, planID model.ID) (model.Application, error) {
-	return changeApplication(ctx, a.store, id, model.Administer, func(tx *change.Tx, app *model.Application) (action string, err error) {
-		var predecessor deletedApplication
-		formerPlanID := app.PlanID
-		app.PlanID = planID
-		if app.Plan, err = services.FindPlanOfService(tx.View, app.ServiceID, planID); err == nil && formerPlanID != planID {
-			if err = checkRoomOnPlan(tx, *app); err == nil {
-				predecessor, err = inheritOnJoining(tx, a.used, app, formerPlanID)
-			}
-		}
-		return "moved the application to the plan " + app.Plan.Name + predecessor.noted(), err
-	})
-}
-
 // editApplication changes an application, keeps app in step, and names the action for the audit log.
 type editApplication func(tx *change.Tx, app *model.Application) (action string, err error)
 
@@ -185,14 +169,17 @@ func changeApplication(ctx context.Context, store *change.Store, id model.ID, ri
 	})
 }
 
-// Delete deletes an application with its keys. Its usage passes to one made in its place.
+// Delete deletes an application with its keys and any custom plan. Its usage passes to one made in its place.
 func (a *Applications) Delete(ctx context.Context, id model.ID) error {
 	return a.store.Write(ctx, func(tx *change.Tx) error {
 		app, err := applicationToChange(tx, id, model.ManageApplications)
 		if err := cmp.Or(err, tx.Actor.CheckDeletion(app)); err != nil {
 			return err
 		}
-		if err := DeleteApplication(tx, app); err != nil {
+		if err = DeleteApplication(tx, app); err == nil && app.Plan.Custom {
+			err = services.DeleteLeftCustomPlans(tx)
+		}
+		if err != nil {
 			return err
 		}
 		return tx.Audit(app.Subject(), "deleted the application")

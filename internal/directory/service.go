@@ -51,6 +51,8 @@ type Plan struct {
 	Limits []model.Quota
 	// Metrics[i] is the metric that Limits[i] is on.
 	Metrics []*Metric
+	// Features are the system names of those that are on, sorted.
+	Features []string
 }
 
 // HasToken tells, in constant time, whether token is the service token.

@@ -28,6 +28,8 @@ type ServiceRecord struct {
 	Metrics []model.Metric
 	Plans   []model.Plan
 	Limits  []model.Limit
+	// Features are the system names of each plan's features, by its ID.
+	Features map[model.ID][]string
 	// Deployments are those in force.
 	Deployments []model.Deployment
 	Issuer      model.BuiltinIssuer
@@ -128,7 +130,7 @@ func linkMetrics(service *Service, stored []model.Metric) map[model.ID]*Metric {
 func (d *Directory) putPlans(service *Service, record ServiceRecord, metrics map[model.ID]*Metric) {
 	plans := make(map[model.ID]*Plan, len(record.Plans))
 	for _, plan := range record.Plans {
-		plans[plan.ID] = &Plan{Name: plan.Name}
+		plans[plan.ID] = &Plan{Name: plan.Name, Features: record.Features[plan.ID]}
 	}
 	slices.SortFunc(record.Limits, func(a, b model.Limit) int {
 		return cmp.Or(cmp.Compare(a.MetricID, b.MetricID), cmp.Compare(b.Period, a.Period))
@@ -145,6 +147,7 @@ func (d *Directory) putPlans(service *Service, record ServiceRecord, metrics map
 		d.plans[id].Store(plan)
 		service.planIDs = append(service.planIDs, id)
 	}
+	slices.Sort(service.planIDs) // with custom plans, there can be thousands to search
 }
 
 func (d *Directory) newSite(service *Service, deployment model.Deployment, old *Site) *Site {
@@ -171,7 +174,7 @@ func (d *Directory) dropLeftovers(old *Service, keptPlans []model.ID) {
 		}
 	}
 	for _, id := range old.planIDs {
-		if !slices.Contains(keptPlans, id) {
+		if _, kept := slices.BinarySearch(keptPlans, id); !kept {
 			delete(d.plans, id)
 		}
 	}

@@ -52,7 +52,7 @@ func (t translation) noteWhatNeverMoves() {
 		"Passwords cannot be read. Developers set new ones with \"Forgot your password?\" once mail is set up, or by a link from an admin.",
 		"Usage so far cannot be read: every limit starts from zero, and statistics begin with the first call here.",
 		"Admins and their access tokens stay behind. So does the provider key: if a plugin uses it, set it in GATEHOUSE_PROVIDER_KEY.",
-		"Gatehouse has no account plans, service plans, pricing rules, invoices, ActiveDocs or portal pages to import into.",
+		"Gatehouse has no further account plans or service plans, and no invoices, ActiveDocs or portal pages to import into.",
 		"Accounts, applications, plans and metrics get new numeric IDs. Services keep theirs.",
 	} {
 		t.notes.Add("", "%s", text)

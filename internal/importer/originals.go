@@ -125,8 +125,8 @@ func (o planOriginal) Parts() parts {
 	for _, limit := range o.plan.Limits {
 		limits = append(limits, facts(limit.Metric, limit.Period.String(), strconv.FormatInt(limit.Value, 10)))
 	}
-	return parts{
+	return o.withTerms(parts{
 		imported.SettingsPart: facts(s.Name, s.State, flagFacts(s.Default, s.Custom, s.ApprovalRequired), numberFacts(s.SetupFee, s.CostPerMonth, s.TrialPeriodDays)),
 		imported.LimitsPart:   unorderedFacts(limits),
-	}
+	})
 }

@@ -33,6 +33,7 @@ func (t translation) services(sources []threescale.Service, taken []model.HostCl
 		w.metricSources, w.configSources, w.Original = map[string]metricSource{}, map[imported.Part]configSource{}, serviceOriginal{w}
 		w.translateSettings()
 		w.translateMetrics()
+		w.translateFeatures()
 		w.translatePlans()
 		w.translateToken()
 		w.translateConfigs()
@@ -100,7 +101,7 @@ func (w *serviceWork) translateToken() {
 
 func (w *serviceWork) translatePlans() {
 	for _, source := range w.source.Plans {
-		plan := imported.Plan{Plan: model.Plan{ID: source.ID, SystemName: source.SystemName, IsDefault: source.Default && !source.Custom}}
+		plan := imported.Plan{Plan: model.Plan{ID: source.ID, SystemName: source.SystemName, IsDefault: source.Default && !source.Custom, Custom: source.Custom}}
 		plan.PlanSettings = model.PlanSettings{
 			Name: cmp.Or(line(source.Name), "Plan "+source.ID.String()), Published: source.State == "published" && !source.Custom,
 			ApprovalRequired: source.ApprovalRequired, SetupFee: number(source.SetupFee), CostPerMonth: number(source.CostPerMonth),
@@ -114,15 +115,14 @@ func (w *serviceWork) translatePlans() {
 		if model.ValidateSystemName(&plan.SystemName) != nil {
 			plan.SystemName = "plan_" + source.ID.String()
 		}
-		if source.Custom {
-			w.note("Each custom plan has become a hidden plan with the same limits.")
-		}
+		w.translateTerms(&plan, source)
 		for _, limit := range source.Limits {
 			w.translateLimit(&plan, limit)
 		}
 		plan.Original = planOriginal{source, plan}
 		w.Plans = append(w.Plans, plan)
 	}
+	w.findOriginals()
 }
 
 func (w *serviceWork) translateLimit(plan *imported.Plan, source threescale.Limit) {

@@ -6,10 +6,12 @@ type Offer struct {
 	Plans []OfferedPlan
 }
 
-// OfferedPlan is a published plan with its limits.
+// OfferedPlan is a published plan with its limits, prices and visible features.
 type OfferedPlan struct {
 	Plan
-	Limits []OfferedLimit
+	Limits   []OfferedLimit
+	Prices   Prices
+	Features []Feature
 }
 
 // OfferedLimit is a limit with its metric's friendly name.

@@ -12,6 +12,9 @@ type Plan struct {
 	SystemName string
 	// IsDefault marks the plan that a sign-up gets an application on.
 	IsDefault bool
+	// A Custom plan belongs to one application. Only an imported one can lack the OriginalID of the plan that it is a copy of.
+	Custom     bool
+	OriginalID *ID
 	PlanSettings
 	CreatedAt, UpdatedAt time.Time
 }
@@ -24,9 +27,10 @@ type PlanSettings struct {
 	ApprovalRequired bool
 	// MaxApplications is how many applications one account can have on the plan, or 0 for any number.
 	MaxApplications int
-	// The rest is kept for API clients. Gatehouse bills nobody.
+	// The fees are shown and never charged. PriceOfFee makes them exact.
 	SetupFee, CostPerMonth float64
-	TrialPeriodDays        int
+	// TrialPeriodDays is only kept, for API clients.
+	TrialPeriodDays int
 }
 
 // Validate tidies and checks the settings.

@@ -39,10 +39,13 @@ func (a Actor) Check(right Right, service Service) error {
 	}
 }
 
-// CheckDeletion keeps a developer from shedding a suspension.
+// CheckDeletion keeps a developer from shedding a suspension or a custom plan.
 func (a Actor) CheckDeletion(app Application) error {
 	if a.IsDeveloper() && app.State == ApplicationSuspended {
 		return Refuse("%s is suspended, so only the provider of %s can delete it.", app.Title(), app.Service.Name)
+	}
+	if a.IsDeveloper() && app.Plan.Custom {
+		return Refuse("%s has a plan of its own, so only the provider of %s can delete it.", app.Title(), app.Service.Name)
 	}
 	return nil
 }

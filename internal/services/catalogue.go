@@ -56,7 +56,7 @@ func offerOf(view change.View, service model.Service) (model.Offer, error) {
 		own := slices.DeleteFunc(slices.Clone(limits), func(limit model.OfferedLimit) bool { return limit.PlanID != plan.ID })
 		offer.Plans = append(offer.Plans, model.OfferedPlan{Plan: plan, Limits: own})
 	}
-	return offer, cmp.Or(plansErr, limitsErr)
+	return offer, cmp.Or(plansErr, limitsErr, addTerms(view, offer.Plans))
 }
 
 // Metrics lists what a service's calls can count on.

@@ -14,6 +14,9 @@ func DirectoryRecord(view change.View, id model.ID) (record directory.ServiceRec
 	if record.Service, err = Find(view, id); err != nil {
 		return record, err
 	}
+	if record.Features, err = featureNames(view, id); err != nil {
+		return record, err
+	}
 	var errs [6]error
 	record.Token, errs[0] = serviceToken(view, id)
 	record.Metrics, errs[1] = UsableMetrics(view, id)

@@ -3,6 +3,7 @@ package services
 import (
 	"cmp"
 	"context"
+	"database/sql"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
@@ -19,9 +20,9 @@ func NewPlans(store *change.Store) *Plans {
 	return &Plans{store}
 }
 
-// List lists a service's plans, or every service's for ID 0, oldest first.
+// List lists a service's plans, or every service's for ID 0, oldest first. Custom ones are left out.
 func (p *Plans) List(ctx context.Context, serviceID model.ID) ([]model.Plan, error) {
-	return queries.All[model.Plan](queries.Where(p.store.Read(ctx).SQL, "service_id", serviceID).Order("id"))
+	return queries.All[model.Plan](queries.Where(p.store.Read(ctx).SQL, "service_id", serviceID).Where("NOT custom").Order("id"))
 }
 
 // Find finds a plan.
@@ -109,14 +110,14 @@ func SavePlan(tx *change.Tx, v *model.Invalid, plan *model.Plan, verb string) er
 	return Changed(tx, plan.ServiceID, "%s the plan %s", verb, plan.Name)
 }
 
-// Delete deletes a plan that no application is on.
+// Delete deletes a plan that no application is on, even through a custom copy.
 func (p *Plans) Delete(ctx context.Context, serviceID, id model.ID) error {
 	return p.store.Write(ctx, func(tx *change.Tx) error {
 		plan, err := FindPlanOfService(tx.View, serviceID, id)
 		if err != nil {
 			return err
 		}
-		inUse, err := queries.Exists[model.Application](tx.SQL.Where("plan_id = ?", id))
+		inUse, err := queries.Exists[model.Application](tx.SQL.Where(OnPlanOrCopy, sql.Named("plan", id)))
 		if err != nil || inUse {
 			return cmp.Or(err, model.Refuse("%s can't be deleted while applications are on it. Move them to another plan first.", plan.Name))
 		}
@@ -125,4 +126,9 @@ func (p *Plans) Delete(ctx context.Context, serviceID, id model.ID) error {
 		}
 		return Changed(tx, serviceID, "deleted the plan %s", plan.Name)
 	})
+}
+
+// NamedMetric finds the metric that a limit or a pricing rule is on, whoever owns it.
+func (p *Plans) NamedMetric(ctx context.Context, id model.ID) (model.Metric, error) {
+	return queries.One[model.Metric](p.store.Read(ctx).SQL.Where("id = ?", id))
 }

@@ -88,5 +88,6 @@ func noteServedBackends(tx *change.Tx, serviceID model.ID) error {
 // has not left: its limits must hold for as long as it takes calls.
 func dropUnusableTerms(tx *change.Tx, serviceID model.ID) error {
 	usable := metricsAmong(tx.SQL, usedBackends, serviceID).Select("id")
-	return tx.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?) AND metric_id NOT IN (?)", serviceID, usable).Delete(&model.Limit{}).Error
+	unusable := tx.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?) AND metric_id NOT IN (?)", serviceID, usable).Session(&gorm.Session{})
+	return cmp.Or(unusable.Delete(&model.Limit{}).Error, unusable.Delete(&model.PricingRule{}).Error)
 }

@@ -37,6 +37,7 @@ func ServicePage(service model.Service, title string, parents ...ui.Link) ui.Pag
 			{Label: "Usage", Href: at.Usage(), Icon: ui.IconChart},
 			{Label: "Applications", Href: at.Applications(), Icon: ui.IconApplication},
 			{Label: "Application plans", Href: at.Plans(), Icon: ui.IconPlan},
+			{Label: "Features", Href: at.Features(), Icon: ui.IconCheck},
 			{Label: "Integration", Icon: ui.IconPlug, Children: append(integration, []ui.NavItem{
 				{Label: "Backends", Href: at.Mounts()},
 				{Label: "Methods and metrics", Href: at.Metrics()},

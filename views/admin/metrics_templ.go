@@ -630,7 +630,7 @@ func methodsUnder(metrics []model.Metric, parent model.Metric) (names []string) 
 
 func metricDeletionEffects(metrics []model.Metric, metric model.Metric) []string {
 	effects := []string{
-		"Every plan loses its limits on this " + metricNoun(metric.IsMethod()) + ", at once.",
+		"Every plan loses its limits and prices on this " + metricNoun(metric.IsMethod()) + ", at once.",
 		"Its mapping rules leave the draft, and the usage counted against it is lost. This cannot be undone.",
 	}
 	if methods := methodsUnder(metrics, metric); len(methods) > 0 {

@@ -21,6 +21,8 @@ type PlanRow struct {
 	model.Plan
 	Limits       []model.Limit
 	Applications int
+	// Terms are filled in for the plan's own page.
+	Terms PlanTerms
 }
 
 func plansPage(service model.Service, title string, parents ...ui.Link) ui.PageProps {
@@ -32,6 +34,9 @@ func underPlan(service model.Service, plan model.Plan, title string) ui.PageProp
 }
 
 func planBadges(plan model.Plan) []ui.BadgeProps {
+	if plan.Custom {
+		return []ui.BadgeProps{{Label: "Custom", Tone: ui.Info}}
+	}
 	badges := []ui.BadgeProps{{Label: "Hidden"}}
 	if plan.Published {
 		badges[0] = ui.BadgeProps{Label: "Published", Tone: ui.Success}
@@ -141,7 +146,7 @@ func Plans(service model.Service, plans []PlanRow, metrics []model.Metric) templ
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = ui.Page(described(ServicePage(service, "Application plans"), "A plan is a set of limits. Every application is on one.",
+		templ_7745c5c3_Err = ui.Page(described(ServicePage(service, "Application plans"), "A plan is a set of limits, features and prices. Every application is on one.",
 			ui.Action{Label: "New plan", Href: at.Plans() + "/new", Style: ui.Primary, Icon: ui.IconPlus})).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
@@ -191,7 +196,7 @@ func planRow(at ServiceAt, plan PlanRow, metrics []model.Metric) templ.Component
 			var templ_7745c5c3_Var7 string
 			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(at.Plan(plan.ID)).ResolveURL(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 76, Col: 29}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 81, Col: 29}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 			if templ_7745c5c3_Err != nil {
@@ -204,7 +209,7 @@ func planRow(at ServiceAt, plan PlanRow, metrics []model.Metric) templ.Component
 			var templ_7745c5c3_Var8 string
 			templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(plan.Name)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 76, Col: 43}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 81, Col: 43}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 			if templ_7745c5c3_Err != nil {
@@ -272,7 +277,7 @@ func planRow(at ServiceAt, plan PlanRow, metrics []model.Metric) templ.Component
 				var templ_7745c5c3_Var11 string
 				templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(limitName(limit, metrics))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 87, Col: 48}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 92, Col: 48}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 				if templ_7745c5c3_Err != nil {
@@ -300,7 +305,7 @@ func planRow(at ServiceAt, plan PlanRow, metrics []model.Metric) templ.Component
 				var templ_7745c5c3_Var12 string
 				templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(ui.Number(len(plan.Limits) - shown))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 92, Col: 68}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/admin/plans.templ`, Line: 97, Col: 68}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 				if templ_7745c5c3_Err != nil {
@@ -396,6 +401,10 @@ func NewPlan(service model.Service, form ui.FormState) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
+					templ_7745c5c3_Err = feeFields(model.PlanSettings{}).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
 					templ_7745c5c3_Err = ui.Submit("Create plan", at.Plans()).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
@@ -481,7 +490,17 @@ func EditPlan(service model.Service, plan model.Plan, form ui.FormState) templ.C
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = planOptions(plan.PlanSettings).Render(ctx, templ_7745c5c3_Buffer)
+					if !plan.Custom {
+						templ_7745c5c3_Err = planOptions(plan.PlanSettings).Render(ctx, templ_7745c5c3_Buffer)
+						if templ_7745c5c3_Err != nil {
+							return templ_7745c5c3_Err
+						}
+					}
+					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 14, " ")
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+					templ_7745c5c3_Err = feeFields(plan.PlanSettings).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -501,9 +520,11 @@ func EditPlan(service model.Service, plan model.Plan, form ui.FormState) templ.C
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = deletionCard("Delete plan", "Possible once no application is on it.", url).Render(ctx, templ_7745c5c3_Buffer)
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
+			if !plan.Custom {
+				templ_7745c5c3_Err = deletionCard("Delete plan", "Possible once no application is on it.", url).Render(ctx, templ_7745c5c3_Buffer)
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
 			}
 			return nil
 		})
@@ -569,7 +590,7 @@ func DeletePlan(service model.Service, plan model.Plan, form ui.FormState) templ
 		url := ServiceAt(service.ID).Plan(plan.ID)
 		templ_7745c5c3_Err = ui.Confirm(ui.ConfirmProps{
 			Page:    underPlan(service, plan, "Delete "+plan.Name+"?"),
-			Effects: []string{"The plan and its limits are deleted. This cannot be undone.", "Any application on it has to move to another plan first."},
+			Effects: []string{"The plan, its limits and its prices are deleted. This cannot be undone.", "Any application on it has to move to another plan first."},
 			Label:   "Delete plan", URL: url + "/delete", CancelURL: url, Form: form,
 		}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {

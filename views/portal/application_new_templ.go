@@ -27,7 +27,7 @@ func newApplicationURL(planID model.ID) string {
 func planOptions(offer model.Offer) []ui.Option {
 	options := make([]ui.Option, len(offer.Plans))
 	for i, plan := range offer.Plans {
-		options[i] = ui.Option{Value: plan.ID.String(), Label: plan.Name, Hint: strings.Join(planTerms(plan), ". ") + "."}
+		options[i] = ui.Option{Value: plan.ID.String(), Label: plan.Name, Hint: strings.Join(append(feePhrases(plan), planTerms(plan)...), ". ") + "."}
 		if plan.ApprovalRequired {
 			options[i].Hint += " Works once the provider has approved it."
 		}

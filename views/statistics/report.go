@@ -31,6 +31,8 @@ type Report struct {
 	URL string
 	// HasEarlier tells whether the span before this one is still kept.
 	HasEarlier bool
+	// Month is nil where there are no prices.
+	Month *Month
 }
 
 func (c Choice) query() string {

@@ -15,7 +15,6 @@ import (
 
 	"gatehouse/internal/access"
 	"gatehouse/internal/consumers"
-	"gatehouse/internal/model"
 	"gatehouse/internal/provider"
 	"gatehouse/internal/services"
 	"gatehouse/internal/usage/stats"
@@ -38,6 +37,8 @@ type Deps struct {
 	Metrics      *services.Metrics
 	Plans        *services.Plans
 	Limits       *services.Limits
+	Features     *services.Features
+	PricingRules *services.PricingRules
 	Accounts     *consumers.Accounts
 	Applications *consumers.Applications
 	Keys         *consumers.Keys
@@ -67,10 +68,11 @@ func Mount(e *echo.Echo, deps Deps) {
 	e.GET(OpenAPIPath, func(c echo.Context) error { return c.JSON(http.StatusOK, describe(table)) })
 	unknown := func(e echo.Context) error {
 		c := deps.newCall(e, route{})
-		return c.fail(model.ErrNotFound)
+		return c.fail(absenceOf(e.Request().URL.Path))
 	}
-	e.RouteNotFound(prefix+"/*", unknown)
-	e.RouteNotFound("/stats/*", unknown)
+	for _, below := range []string{prefix, "/stats", "/master/api", "/api"} {
+		e.RouteNotFound(below+"/*", unknown)
+	}
 }
 
 func (d *Deps) handler(r route) echo.HandlerFunc {

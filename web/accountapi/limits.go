@@ -1,8 +1,6 @@
 package accountapi
 
 import (
-	"fmt"
-
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
 )
@@ -25,8 +23,11 @@ type limitFields struct {
 func limitFieldsOf(s *model.LimitSettings) limitFields { return limitFields{&s.Period, &s.Value} }
 
 func (c *call) presentLimit(l model.Limit, err error) (limit, error) {
-	self := fmt.Sprintf("/application_plans/%s/metrics/%s/limits/%s", l.PlanID, l.MetricID, l.ID)
-	return limit{l.ID, l.MetricID, l.PlanID, limitFieldsOf(&l.LimitSettings), c.history(l.CreatedAt, l.UpdatedAt, self)}, err
+	if err != nil {
+		return limit{}, err
+	}
+	h, err := c.termHistory(l.CreatedAt, l.UpdatedAt, l.MetricID, "/limits/"+l.ID.String())
+	return limit{l.ID, l.MetricID, l.PlanID, limitFieldsOf(&l.LimitSettings), h}, err
 }
 
 func listLimits(c *call) (list[limit], error) {

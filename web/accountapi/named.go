@@ -16,11 +16,13 @@ type named struct {
 	application model.Application
 	plan        model.Plan
 	// metric is the method, where the path goes on to one.
-	metric   model.Metric
-	rule     model.MappingRule
-	limit    model.Limit
-	filterID model.ID
-	keyID    model.ID
+	metric      model.Metric
+	rule        model.MappingRule
+	limit       model.Limit
+	feature     model.Feature
+	pricingRule model.PricingRule
+	filterID    model.ID
+	keyID       model.ID
 }
 
 // owner is whose metrics or rules the path leads to.
@@ -81,6 +83,13 @@ func (c *call) find(name string, id model.ID) (belongs bool, err error) {
 		parent := c.metric
 		c.metric, err = c.Metrics.Find(c.ctx, c.owner(), id)
 		return isMethodOf(parent, c.metric), err
+	case "feature_id":
+		c.feature, err = c.Features.Find(c.ctx, max(c.service.ID, c.plan.ServiceID), id)
+	case "pricing_rule_id":
+		c.pricingRule, err = c.PricingRules.Find(c.ctx, c.plan.ID, id)
+		return c.pricingRule.MetricID == c.metric.ID, err
+	case "account_plan_id", "service_plan_id":
+		return true, c.findStandardPlan(name, id)
 	case "limit_id":
 		c.limit, err = c.Limits.Find(c.ctx, c.plan.ID, id)
 		return c.limit.MetricID == c.metric.ID, err

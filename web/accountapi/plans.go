@@ -2,6 +2,7 @@ package accountapi
 
 import (
 	"fmt"
+	"time"
 
 	"gatehouse/internal/model"
 )
@@ -14,9 +15,9 @@ type plan struct {
 	ServiceID  model.ID `wire:"service_id"`
 	planFields
 	Default bool `wire:"default,attr"`
-	// Gatehouse has neither custom plans nor cancellation periods.
-	Custom             bool `wire:"custom,attr"`
-	CancellationPeriod int  `wire:"cancellation_period"`
+	Custom  bool `wire:"custom,attr"`
+	// Gatehouse has no cancellation periods.
+	CancellationPeriod int `wire:"cancellation_period"`
 	history
 }
 
@@ -38,13 +39,35 @@ func planFieldsOf(s *model.PlanSettings) planFields {
 func (c *call) presentPlan(p model.Plan, err error) (plan, error) {
 	answer := plan{
 		ID: p.ID, SystemName: p.SystemName, Type: "application_plan", State: "hidden", ServiceID: p.ServiceID,
-		planFields: planFieldsOf(&p.PlanSettings), Default: p.IsDefault,
-		history: c.history(p.CreatedAt, p.UpdatedAt, fmt.Sprintf("/services/%s/application_plans/%s", p.ServiceID, p.ID)),
+		planFields: planFieldsOf(&p.PlanSettings), Default: p.IsDefault, Custom: p.Custom,
+		history: c.history(p.CreatedAt, p.UpdatedAt, planPath(p)),
 	}
+	answer.Links = append(answer.Links, c.linkTo("service", "/services/"+p.ServiceID.String()))
 	if p.Published {
 		answer.State = "published"
 	}
 	return answer, err
+}
+
+func planPath(p model.Plan) string {
+	return fmt.Sprintf("/services/%s/application_plans/%s", p.ServiceID, p.ID)
+}
+
+func (c *call) linkTo(rel, path string) link { return link{rel, c.origin() + prefix + path} }
+
+// termHistory ends a limit or a pricing rule of the plan in the path. The toolbox tells a backend's metric by its link.
+func (c *call) termHistory(created, updated time.Time, metricID model.ID, self string) (history, error) {
+	metric, err := c.Plans.NamedMetric(c.ctx, metricID)
+	owner, place := "/services/"+c.plan.ServiceID.String(), "/metrics/"+metricID.String()
+	if metric.BackendID != 0 {
+		owner = "/backend_apis/" + metric.BackendID.String()
+	}
+	if metric.IsMethod() {
+		place = fmt.Sprintf("/metrics/%s/methods/%s", *metric.ParentID, metricID)
+	}
+	h := c.history(created, updated, fmt.Sprintf("/application_plans/%s/metrics/%s%s", c.plan.ID, metricID, self))
+	h.Links = append(h.Links, c.linkTo("metric", owner+place), c.linkTo("plan", planPath(c.plan)))
+	return h, err
 }
 
 func (c *call) planEdit() (func(*model.PlanSettings), error) {
@@ -93,3 +116,13 @@ func makePlanDefault(c *call) (plan, error) {
 }
 
 func deletePlan(c *call) error { return c.Plans.Delete(c.ctx, c.service.ID, c.plan.ID) }
+
+func customizePlan(c *call) (plan, error) {
+	app, err := c.Applications.CustomizePlan(c.ctx, c.application.ID)
+	return c.presentPlan(app.Plan, err)
+}
+
+func decustomizePlan(c *call) (plan, error) {
+	app, err := c.Applications.DecustomizePlan(c.ctx, c.application.ID)
+	return c.presentPlan(app.Plan, err)
+}

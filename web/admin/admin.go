@@ -37,6 +37,8 @@ type Deps struct {
 	Metrics      *services.Metrics
 	Plans        *services.Plans
 	Limits       *services.Limits
+	Features     *services.Features
+	PricingRules *services.PricingRules
 	ReportErrors *services.ReportErrors
 	Accounts     *consumers.Accounts
 	Applications *consumers.Applications

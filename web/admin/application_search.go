@@ -31,7 +31,7 @@ func (p *portal) listApplications(c echo.Context) error {
 		return err
 	}
 	filter := consumers.ApplicationFilter{
-		ServiceID: list.ServiceID, PlanID: list.PlanID, State: list.State, Search: search, NewestFirst: true, Paging: page.Paging(c),
+		ServiceID: list.ServiceID, PlanID: list.PlanID, WithCustom: true, State: list.State, Search: search, NewestFirst: true, Paging: page.Paging(c),
 	}
 	switch {
 	case list.ByKey:

@@ -2,6 +2,7 @@ package admin
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 
@@ -35,7 +36,7 @@ func planURL(c echo.Context) string { return serviceAt(c).Plan(planOf(c).ID) }
 func (p *portal) planRow(c echo.Context, plan model.Plan) (views.PlanRow, error) {
 	ctx := c.Request().Context()
 	limits, limitsErr := p.Limits.List(ctx, services.LimitFilter{PlanID: plan.ID})
-	applications, applicationsErr := p.Applications.Count(ctx, consumers.ApplicationFilter{PlanID: plan.ID})
+	applications, applicationsErr := p.Applications.Count(ctx, consumers.ApplicationFilter{PlanID: plan.ID, WithCustom: true})
 	slices.SortFunc(limits.Items, func(a, b model.Limit) int {
 		return cmp.Or(cmp.Compare(a.MetricID, b.MetricID), cmp.Compare(a.Period, b.Period))
 	})
@@ -61,10 +62,25 @@ func (p *portal) listPlans(c echo.Context) error {
 func (p *portal) showPlan(c echo.Context) error {
 	row, rowErr := p.planRow(c, planOf(c))
 	metrics, metricsErr := p.serviceMetrics(c)
-	if err := errors.Join(rowErr, metricsErr); err != nil {
+	if err := errors.Join(rowErr, metricsErr, p.addTerms(c.Request().Context(), &row)); err != nil {
 		return err
 	}
 	return page.Render(c, views.Plan(serviceOf(c), row, metrics, page.State(c)))
+}
+
+func (p *portal) addTerms(ctx context.Context, row *views.PlanRow) error {
+	var errs [4]error
+	terms := &row.Terms
+	terms.Offered, errs[0] = p.Features.List(ctx, row.ServiceID)
+	terms.Offered = slices.DeleteFunc(terms.Offered, func(f model.Feature) bool { return f.Scope != model.ForApplicationPlans })
+	terms.Included, errs[1] = p.Features.OfPlan(ctx, row.ID)
+	terms.Prices, errs[2] = p.Shared.Catalogue.Prices(ctx, row.Plan)
+	if row.Custom {
+		terms.Owner, errs[3] = p.Applications.First(ctx, consumers.ApplicationFilter{PlanID: row.ID})
+	} else {
+		terms.Copies, errs[3] = p.Plans.CountCopies(ctx, row.ID)
+	}
+	return errors.Join(errs[:]...)
 }
 
 // readPlan gives the edit that the form asks for.
@@ -74,7 +90,9 @@ func readPlan(form *page.Form) (func(*model.PlanSettings), error) {
 	if model.Trim(form.Text("max_applications")) != "" {
 		most = form.Int("max_applications")
 	}
+	perMonth, setupFee := readFee(form, "cost_per_month"), readFee(form, "setup_fee")
 	return func(s *model.PlanSettings) {
+		s.CostPerMonth, s.SetupFee = perMonth, setupFee
 		s.Name, s.Published, s.ApprovalRequired, s.MaxApplications = form.Text("name"), published, approval, int(most)
 	}, form.Err()
 }

@@ -44,6 +44,8 @@ func (p *portal) applicationRoutes(g *page.Routes) {
 	pages.MountRefusals(app, views.RefusalsFrame)
 	pages.MountUsage(app)
 	app.Form("/plan", p.changePlanForm, p.changePlan)
+	app.Form("/plan/customize", pages.Show(views.CustomizePlan), p.customizePlan)
+	app.Form("/plan/decustomize", pages.Show(views.DecustomizePlan), p.decustomizePlan)
 	app.Form("/suspend", pages.Show(views.SuspendApplication), p.moveApplication(model.Suspend))
 	app.POST("/accept", p.moveApplication(model.Accept))
 	app.POST("/resume", p.moveApplication(model.Resume))

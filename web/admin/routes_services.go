@@ -51,6 +51,8 @@ func (p *portal) serviceRoutes(g *page.Routes) {
 	plan.POST("/default", p.setDefaultPlan)
 	plan.Form("/limits/:limit", p.limitPage(views.EditLimit), p.updateLimit)
 	plan.Form("/limits/:limit/delete", p.limitPage(views.DeleteLimit), p.deleteLimit)
+	p.featureRoutes(service, plan)
+	p.pricingRoutes(plan)
 }
 
 // ownerRoutes are those that services and backends both have.

@@ -13,6 +13,6 @@ func (p Pages) MountUsage(one *page.Routes) {
 		app := Of(c)
 		props := p.Frame(app, "Usage")
 		props.Narrow = false
-		return statistics.Subject{ServiceID: app.ServiceID, ApplicationID: app.ID, Page: props, Summarize: p.Summaries.OfApplication}
+		return statistics.Subject{ServiceID: app.ServiceID, ApplicationID: app.ID, Plan: app.Plan, Page: props, Summarize: p.Summaries.OfApplication}
 	})
 }

@@ -62,6 +62,15 @@ func (f *Form) Int(name string) int64 {
 	return number
 }
 
+// Price is an amount of money.
+func (f *Form) Price(name string) model.Price {
+	price, err := model.ParsePrice(f.Text(name))
+	if err != nil {
+		f.invalid.Add(name, "%v", err)
+	}
+	return price
+}
+
 // Err reports the fields that could not be read.
 func (f *Form) Err() error { return f.invalid.Err() }
 

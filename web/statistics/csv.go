@@ -16,7 +16,7 @@ import (
 	views "gatehouse/views/statistics"
 )
 
-// sendCSV answers with a row for each step, and a column for each metric, status and reason for refusal.
+// sendCSV answers with a row for each step, and a column for each metric, status, reason for refusal and cost.
 func sendCSV(c echo.Context, subject Subject, report views.Report) error {
 	rows := [][]string{{"Start (UTC)"}}
 	for _, start := range report.Starts {
@@ -36,6 +36,9 @@ func sendCSV(c echo.Context, subject Subject, report views.Report) error {
 	}
 	for _, series := range report.Counted(stats.OfRefusal) {
 		addColumn(fmt.Sprintf("Refused: %s", model.ReasonNumbered(series.Item)), report.Values(series))
+	}
+	if report.Month != nil {
+		addCostColumns(rows, report.Span, *report.Month)
 	}
 	var body bytes.Buffer
 	if err := csv.NewWriter(&body).WriteAll(rows); err != nil {

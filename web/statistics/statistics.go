@@ -29,6 +29,8 @@ type Pages struct {
 type Subject struct {
 	ServiceID, ApplicationID model.ID
 	Page                     ui.PageProps
+	// Plan is the application's.
+	Plan model.Plan
 	// Summarize takes the application's ID, or else the service's.
 	Summarize func(context.Context, model.ID, stats.Span) (stats.Summary, error)
 }
@@ -72,6 +74,9 @@ func (p Pages) report(c echo.Context, subject Subject) (report views.Report, err
 			break
 		}
 		span, report.Choice.Back = earlier, report.Choice.Back+1
+	}
+	if report.Month, err = p.month(ctx, subject, now); err != nil {
+		return report, err
 	}
 	report.Summary, err = subject.Summarize(ctx, cmp.Or(subject.ApplicationID, subject.ServiceID), span)
 	return report, err

@@ -102,7 +102,7 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	m.reports("", "Passwords")
 	m.reports("", "Usage so far")
 	m.reports("", "custom fields", "phone of accounts")
-	m.reports("orders", "custom plan")
+	harness.Equal(t, "the custom plan", custom.Plan.Custom && custom.Plan.StandardID() == m.application("App 601").PlanID, true)
 	if !strings.Contains(m.progress.String(), fmt.Sprintf("applications: %d of %[1]d", applications+5)) {
 		t.Errorf("the progress was %s", m.progress)
 	}

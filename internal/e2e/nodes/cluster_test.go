@@ -44,6 +44,8 @@ type cluster struct {
 	host     string
 	// scarce applications have 100 calls each, and ample ones more than a test makes.
 	scarce, ample []harness.Application
+	// priced gets a custom plan.
+	priced harness.Application
 	// listener calls an API that never finishes an answer, at streamHost.
 	listener   harness.Application
 	streamHost string
@@ -64,6 +66,7 @@ func startCluster(t *testing.T) *cluster {
 		c.scarce = append(c.scarce, service.NewApplication(consumers.NewApplication{PlanID: small.ID}))
 		c.ample = append(c.ample, service.NewApplication(consumers.NewApplication{}))
 	}
+	c.priced = service.NewApplication(consumers.NewApplication{})
 	api := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.(http.Flusher).Flush()
 		<-r.Context().Done()

@@ -21,6 +21,7 @@ func TestThreeNodes(t *testing.T) {
 	t.Run("all refuse a revoked key within a second", c.revokeWithinASecond)
 	t.Run("all end the open calls of a suspended application", c.endOpenCalls)
 	t.Run("all hold a replacement to the usage of a deleted application", c.inheritUsage)
+	t.Run("all follow a custom plan, and show the same cost", c.followACustomPlan)
 	t.Run("all take each other's tokens, through rotations", c.shareAnIssuer)
 	t.Run("lose no change and admit no revoked key through failures", c.surviveFailures)
 }

@@ -104,6 +104,7 @@ func (in *installation) addAppIDService() {
 	if err := r.ReportErrors.Add(ctx, service.ID, slices.Repeat([]model.ReportError{{Code: "metric_invalid", Message: `metric "parcels" is invalid`}}, manyRows)); err != nil {
 		t.Fatal(err)
 	}
+	in.addTerms(service, metric)
 	target := "/v2/consignments/0f8fad5bd9cb469fa16570867728950e/customs-declarations?app_id=" + app.AppID + "&app_key=" + app.Key
 	for range 30 {
 		service.Call(harness.Request{Target: target, Headers: map[string]string{"Referer": "https://shop.binnenschifffahrtsversicherung.northern-europe.example.test/"}})

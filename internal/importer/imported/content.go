@@ -23,9 +23,10 @@ type Service struct {
 	// Token is empty if the source does not show it.
 	Token string
 	// Metrics list a parent before its methods.
-	Metrics []Metric
-	Plans   []Plan
-	Draft   model.Config
+	Metrics  []Metric
+	Plans    []Plan
+	Features []Feature
+	Draft    model.Config
 	// Staging and Production are nil where nothing is to be deployed.
 	Staging, Production *model.Deployment
 	// HeldBack are the environments whose version could not be reproduced.
@@ -38,11 +39,13 @@ type Metric struct {
 	model.MetricSettings
 }
 
-// Plan is a plan with its limits.
+// Plan is a plan with its limits, features and pricing rules.
 type Plan struct {
 	model.Plan
-	Original Original
-	Limits   []Limit
+	Original     Original
+	Limits       []Limit
+	FeatureIDs   []model.ID
+	PricingRules []PricingRule
 }
 
 // Limit names its metric by system name.

@@ -197,6 +197,7 @@ func (c *Client) readService(ctx context.Context, s *Service, applications []App
 			s.Plans[i].Limits, p.err = list[Limit](ctx, c, listing{path: fmt.Sprintf("/application_plans/%d/limits", s.Plans[i].ID), key: "limits"})
 		}
 	}
+	c.readPlanTerms(ctx, p, s)
 	// Last, so that every metric of a rule or a limit is among them.
 	s.Metrics = many[Metric](p, "/metrics", "metrics")
 	return p.end()

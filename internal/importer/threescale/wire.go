@@ -75,6 +75,8 @@ type Service struct {
 	Rules    []Rule   `json:"-"`
 	Mounts   []Mount  `json:"-"`
 	Plans    []Plan   `json:"-"`
+
+	Features Optional[Feature] `json:"-"`
 	// Staging and Production are nil where nothing was ever deployed.
 	Staging    *Config `json:"-"`
 	Production *Config `json:"-"`
@@ -185,6 +187,9 @@ type Plan struct {
 	CostPerMonth     Scalar  `json:"cost_per_month"`
 	TrialPeriodDays  Scalar  `json:"trial_period_days"`
 	Limits           []Limit `json:"-"`
+
+	Features     Optional[Feature]     `json:"-"`
+	PricingRules Optional[PricingRule] `json:"-"`
 }
 
 // Limit caps a metric in a period.

@@ -28,6 +28,9 @@ func (i *importing) importPlan(s imported.Service, p imported.Plan, metrics map[
 		}
 	}
 	if c.changed(imported.SettingsPart) {
+		if !p.Custom {
+			plan.Custom, plan.OriginalID = false, nil
+		}
 		takePlanSettings(&plan.PlanSettings, p.PlanSettings)
 		if err := cmp.Or(services.MakeDefault(i.Tx, &plan, p.IsDefault), services.SavePlan(i.Tx, &model.Invalid{}, &plan, "imported")); err != nil {
 			return err
@@ -43,6 +46,9 @@ func (i *importing) importPlan(s imported.Service, p imported.Plan, metrics map[
 			}
 		}
 		i.TouchService(s.ID)
+	}
+	if err := cmp.Or(i.importPlanFeatures(plan, p, c), i.importPricingRules(plan, p, c, metrics)); err != nil {
+		return err
 	}
 	i.plans[p.ID] = plan
 	return i.settle(c, plan.ID, &i.result.Plans)

@@ -43,6 +43,9 @@ func (i *importing) importService(s imported.Service) error {
 	if err != nil {
 		return err
 	}
+	if err := i.importFeatures(s); err != nil {
+		return err
+	}
 	for _, plan := range s.Plans {
 		if err := i.importPlan(s, plan, metrics); err != nil {
 			return err

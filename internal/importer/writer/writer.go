@@ -52,6 +52,7 @@ type importing struct {
 	// These hold what exists here, by the source's IDs.
 	services map[model.ID]model.Service
 	plans    map[model.ID]model.Plan
+	features map[model.ID]model.Feature
 	accounts map[model.ID]model.ID
 }
 
@@ -62,6 +63,7 @@ func (w *Writer) Write(ctx context.Context, content imported.Content, options Op
 	i := &importing{
 		writer: w, Options: options, ctx: ctx, source: content.Source, otherMode: map[model.ID]bool{},
 		services: map[model.ID]model.Service{}, plans: map[model.ID]model.Plan{}, accounts: map[model.ID]model.ID{},
+		features: map[model.ID]model.Feature{},
 	}
 	err := w.store.WriteWithin(ctx, timeout, func(tx *change.Tx) error {
 		i.Tx = tx
@@ -90,7 +92,10 @@ func (i *importing) run(content imported.Content) error {
 	if err := importEach(i, "accounts", content.Accounts, i.importAccount); err != nil {
 		return err
 	}
-	return importEach(i, "applications", content.Applications, i.importApplication)
+	if err := importEach(i, "applications", content.Applications, i.importApplication); err != nil {
+		return err
+	}
+	return i.settleCustomPlans(content)
 }
 
 func importEach[T interface{ About() string }](i *importing, what string, items []T, bring func(T) error) error {

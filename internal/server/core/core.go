@@ -49,6 +49,8 @@ type Core struct {
 	Metrics      *services.Metrics
 	Plans        *services.Plans
 	Limits       *services.Limits
+	Features     *services.Features
+	PricingRules *services.PricingRules
 	Catalogue    *services.Catalogue
 	ReportErrors *services.ReportErrors
 	SigningKeys  *services.SigningKeys
@@ -93,6 +95,8 @@ func New(options Options) *Core {
 		Metrics:      services.NewMetrics(store),
 		Plans:        services.NewPlans(store),
 		Limits:       services.NewLimits(store),
+		Features:     services.NewFeatures(store),
+		PricingRules: services.NewPricingRules(store),
 		Catalogue:    services.NewCatalogue(store),
 		ReportErrors: services.NewReportErrors(store),
 		SigningKeys:  services.NewSigningKeys(store),
