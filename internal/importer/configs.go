@@ -42,24 +42,14 @@ func (w *serviceWork) translateConfigs() {
 func (w *serviceWork) translateDraft() {
 	c := &configWork{serviceWork: w, unlike: slices.Clone(w.faults)}
 	proxy, rules := w.source.Proxy, inOrder(w.source.Rules)
-	for _, mount := range w.source.Mounts {
-		backend, path := w.backends[mount.BackendID], strings.Trim(mount.Path, "/")
-		if proxy.APIBackend = cmp.Or(proxy.APIBackend, backend.PrivateEndpoint); path != "" {
-			path = "/" + path
-			c.cannotReproduce(severalBackends)
-		}
-		for _, rule := range inOrder(backend.Rules) {
-			if rule.Pattern = path + rule.Pattern; path != "" && rule.Pattern == path+"/" {
-				rule.Pattern = path
-			}
-			rules = append(rules, rule)
-		}
-	}
-	if len(w.source.Mounts) > 1 {
-		c.cannotReproduce(severalBackends)
+	mounts, flattened := w.draftMounts(), slices.Clone(rules)
+	for _, mount := range mounts {
+		proxy.APIBackend, flattened = cmp.Or(proxy.APIBackend, mount.url), append(flattened, mount.flattened()...)
 	}
 	c.translate(proxy, model.DefaultIntegration(), w.source.Policies, rules)
-	w.configSources[imported.DraftPart] = configSource{proxy, w.source.Policies, rules, &w.Draft}
+	c.translateRoutes(mounts)
+	c.config.Routes = slices.DeleteFunc(c.config.Routes, func(route model.Route) bool { return route.BackendID == 0 })
+	w.configSources[imported.DraftPart] = configSource{proxy, w.source.Policies, flattened, &w.Draft}
 	if w.Draft = c.config; len(c.unlike) > 0 {
 		w.note("The draft is not the same as 3scale's, so mend it before you deploy it: %s.", strings.Join(c.unlike, "; "))
 	}
@@ -85,7 +75,12 @@ func (w *serviceWork) deployment(env model.Environment, source *threescale.Confi
 			proxy.SandboxEndpoint = "https://" + hosts[len(hosts)-1]
 		}
 	}
-	c.translate(proxy.Proxy, apicastFallbacks(), proxy.Policies, proxy.Rules)
+	mounts, policies := c.unroute(proxy.Policies)
+	if len(mounts) == 0 {
+		mounts = c.rootMount(proxy.APIBackend, proxy.Rules)
+	}
+	c.translate(proxy.Proxy, apicastFallbacks(), policies, c.shareOutRules(mounts, proxy.Rules))
+	c.translateRoutes(mounts)
 	deployment := &model.Deployment{Environment: env, Version: source.Version, Config: c.config}
 	w.configSources[imported.PartOf(env)] = configSource{proxy.Proxy, proxy.Policies, proxy.Rules, &deployment.Config}
 	if c.config.PrivateURL == "" && len(c.unlike) == 0 {
@@ -120,9 +115,7 @@ func (c *configWork) translate(proxy threescale.Proxy, defaults model.Integratio
 	c.config.Integration = defaults
 	c.translatePolicies(policies)
 	c.translateSettings(proxy, defaults)
-	for _, rule := range rules {
-		c.translateRule(rule)
-	}
+	c.config.Rules = c.translateRules(rules)
 }
 
 func (w *serviceWork) noteIssuer() {

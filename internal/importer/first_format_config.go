@@ -79,10 +79,14 @@ type firstRule struct {
 
 // firstConfigs cannot know which policies and rules that version found invalid, so it offers several selections.
 func (o serviceOriginal) firstConfigs(part imported.Part) (configs []any) {
-	if part == imported.StagingPart && o.Staging == nil || part == imported.ProductionPart && o.Production == nil {
+	source, ok := o.configSources[part]
+	// That version held back what had a policy that it lacked, such as the routing to several backends.
+	lacked := part != imported.DraftPart && slices.ContainsFunc(source.policies, func(p threescale.Policy) bool {
+		return slices.Contains([]string{"routing", "upstream", "rewrite_url_captures", "upstream_mtls", "http_proxy", "echo"}, p.Name)
+	})
+	if lacked || part == imported.StagingPart && o.Staging == nil || part == imported.ProductionPart && o.Production == nil {
 		configs = append(configs, nil)
 	}
-	source, ok := o.configSources[part]
 	if !ok || source.proxy.KeepLocations { // a setting that is newer than the mark has changed since
 		return configs
 	}

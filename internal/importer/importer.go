@@ -20,17 +20,17 @@ type translation struct {
 	grammar  services.Grammar
 	notes    *imported.Notes
 	backends map[model.ID]threescale.Backend
+	// mountable are the backends that can be carried over.
+	mountable map[model.ID]imported.Backend
 	// customFields are those met so far, as "phone of accounts".
 	customFields map[string]bool
 }
 
 // Translate gives what a writer can store. The grammar is the gateway's, and taken are the hosts in use here.
 func Translate(source threescale.Snapshot, grammar services.Grammar, taken []model.HostClaim, notes *imported.Notes) imported.Content {
-	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[string]bool{}}
-	for _, backend := range source.Backends {
-		t.backends[backend.ID] = backend
-	}
-	content := imported.Content{Source: source.Name, Services: t.services(source.Services, taken)}
+	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[model.ID]imported.Backend{}, map[string]bool{}}
+	content := imported.Content{Source: source.Name, Backends: t.translateBackends(source.Backends)}
+	content.Services = t.services(source.Services, taken)
 	accounts := map[model.ID]model.AccountState{}
 	for i, account := range source.Accounts {
 		translated := t.account(&source.Accounts[i])
@@ -53,7 +53,7 @@ func (t translation) noteWhatNeverMoves() {
 		"Usage so far cannot be read: every limit starts from zero, and statistics begin with the first call here.",
 		"Admins and their access tokens stay behind. So does the provider key: if a plugin uses it, set it in GATEHOUSE_PROVIDER_KEY.",
 		"Gatehouse has no further account plans or service plans, and no invoices, ActiveDocs or portal pages to import into.",
-		"Accounts, applications, plans and metrics get new numeric IDs. Services keep theirs.",
+		"Accounts, applications, plans and metrics get new numeric IDs. Services keep theirs, and so do backends where they can.",
 	} {
 		t.notes.Add("", "%s", text)
 	}

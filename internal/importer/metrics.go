@@ -14,8 +14,7 @@ import (
 	"gatehouse/internal/model"
 )
 
-// translateMetrics makes the metrics of the service's backends its own. They keep the suffix by which gateways report them,
-// and a backend's hits count on the service's, as in 3scale.
+// translateMetrics lists what the service's rules and limits can name: its own metrics, and its backends' as it sees them.
 func (w *serviceWork) translateMetrics() {
 	w.addMetrics(w.source.Metrics, threescale.Backend{})
 	if !w.hasMetric(model.Hits) {
@@ -54,7 +53,7 @@ func (w *serviceWork) addMetrics(sources []threescale.Metric, backend threescale
 		return cmp.Or(cmp.Compare(a.ParentID, b.ParentID), cmp.Compare(a.ID, b.ID))
 	}
 	for _, source := range slices.SortedFunc(slices.Values(sources), parentsFirst) {
-		metric := imported.Metric{SystemName: line(source.SystemName), Parent: w.metricNames[source.ParentID]}
+		metric := imported.Metric{SystemName: line(source.SystemName), Parent: w.metricNames[source.ParentID], BackendID: backend.ID}
 		metric.MetricSettings = model.MetricSettings{
 			FriendlyName: cmp.Or(source.FriendlyName, source.SystemName), Unit: cmp.Or(line(source.Unit), model.HitsSettings().Unit),
 			Description: paragraph(source.Description),

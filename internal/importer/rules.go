@@ -11,7 +11,14 @@ import (
 	"gatehouse/internal/model"
 )
 
-func (c *configWork) translateRule(source threescale.Rule) {
+func (c *configWork) translateRules(sources []threescale.Rule) (rules []model.Rule) {
+	for _, source := range sources {
+		rules = c.appendRule(rules, source)
+	}
+	return rules
+}
+
+func (c *configWork) appendRule(rules []model.Rule, source threescale.Rule) []model.Rule {
 	path, query, _ := strings.Cut(source.Pattern, "?")
 	if query == "" {
 		var conditions []string
@@ -34,13 +41,14 @@ func (c *configWork) translateRule(source threescale.Rule) {
 		c.cannotReproduce("the rule %s %s is not valid here (%v)", source.HTTPMethod, source.Pattern, err)
 	case !c.hasMetric(metric):
 		c.cannotReproduce("the rule %s %s counts on a metric that the service no longer has", source.HTTPMethod, source.Pattern)
-	case len(c.config.Rules) == model.MaxRules:
+	case len(rules) == model.MaxRules:
 		c.cannotReproduce("it has more than %d mapping rules", model.MaxRules)
 	default:
 		if doubt := c.grammar.CheckPattern(settings.Pattern); doubt != nil {
 			c.note("The rule %s %s needs mending: the pattern %v.", source.HTTPMethod, source.Pattern, doubt)
 		}
-		c.config.Rules = append(c.config.Rules,
+		rules = append(rules,
 			model.Rule{HTTPMethod: settings.HTTPMethod, Pattern: settings.Pattern, Metric: metric, Delta: settings.Delta, Last: source.Last})
 	}
+	return rules
 }

@@ -22,9 +22,13 @@ type serviceWork struct {
 	configSources map[imported.Part]configSource
 	// faults keep every environment from being deployed.
 	faults []string
+	// about is set if the work is only on a backend's rules.
+	about string
 }
 
-func (w *serviceWork) note(format string, args ...any) { w.notes.Add(w.About(), format, args...) }
+func (w *serviceWork) note(format string, args ...any) {
+	w.notes.Add(cmp.Or(w.about, w.About()), format, args...)
+}
 
 func (t translation) services(sources []threescale.Service, taken []model.HostClaim) (services []imported.Service) {
 	var all []*serviceWork

@@ -22,13 +22,9 @@ func NewBackends(store *change.Store) *Backends {
 
 // BackendChanged ends a change to a backend or to something that belongs to it.
 func BackendChanged(tx *change.Tx, id model.ID, format string, args ...any) error {
-	backend, findErr := FindBackend(tx.View, id)
-	users, err := servicesOf(tx.View, model.OfBackend(id))
-	if err := cmp.Or(findErr, err); err != nil {
+	backend, err := FindBackend(tx.View, id)
+	if err := cmp.Or(err, TouchUsers(tx, model.OfBackend(id))); err != nil {
 		return err
-	}
-	for _, serviceID := range users {
-		tx.TouchService(serviceID)
 	}
 	return tx.Audit(backend.Subject(), format, args...)
 }

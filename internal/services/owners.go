@@ -34,3 +34,12 @@ func servicesOf(view change.View, owner model.Owner) (ids []model.ID, err error)
 	err = view.SQL.Raw("SELECT DISTINCT service_id FROM ("+usedBackends+") used WHERE backend_id = ?", owner.BackendID).Scan(&ids).Error
 	return ids, err
 }
+
+// TouchUsers notes a change to each service whose calls can count on an owner's metrics.
+func TouchUsers(tx *change.Tx, owner model.Owner) error {
+	ids, err := servicesOf(tx.View, owner)
+	for _, id := range ids {
+		tx.TouchService(id)
+	}
+	return err
+}

@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"testing"
 
+	"gatehouse/internal/e2e/harness"
 	"gatehouse/internal/model"
 )
 
@@ -25,7 +26,7 @@ func TestFormatsPagingAndErrors(t *testing.T) {
 
 	c.do(404, "GET /services/99.json", "").has(`{"status":"Not found"}`)
 	c.do(404, "GET /services/x.xml", "").empty()
-	c.do(404, "GET /backend_apis.json", "").has(`{"status":"Not found"}`)
+	c.do(404, "GET /no_such_things.json", "").has(`{"status":"Not found"}`)
 	c.do(406, "GET /services.yaml", "").has("<error>")
 	c.do(406, "GET /services/{s}/proxy/policies.xml", "").has("<error>")
 	c.do(400, "POST /services.json", `{"name":`).has("not valid JSON")
@@ -47,7 +48,8 @@ func TestProxyFlowsAndPolicies(t *testing.T) {
 		has(`"api_backend":"https://api.example.test:443"`, `"oidc_issuer_endpoint":"https://idp.example.test/r"`, "deployed_at").lacks("hush")
 	c.do(200, "PUT /services/{s}/proxy.json", read.Body)
 	id, _ := model.ParseID(c.ids["s"])
-	if rollout, err := c.Core().Integrations.Rollout(t.Context(), id); err != nil || rollout.Draft.OIDC.ClientSecret != "hush" || rollout.Staging.Version != 1 {
+	first := harness.Must(c.Core().Integrations.Deployment(t.Context(), id, model.Staging, 1))(t)
+	if rollout, err := c.Core().Integrations.Rollout(t.Context(), id); err != nil || rollout.Draft.OIDC.ClientSecret != "hush" || rollout.Staging.Version != 2 || !rollout.Staging.Config.Equal(first.Config) {
 		t.Errorf("sending back what was read changed the service: %+v, %v", rollout, err)
 	}
 	c.do(200, "GET /services/{s}/proxy/configs/staging/1", "").has(`"backend_version":"oauth"`, `"authentication_method":"oidc"`).lacks("hush")
@@ -60,7 +62,7 @@ func TestProxyFlowsAndPolicies(t *testing.T) {
 	const policies, cors = "PUT /services/{s}/proxy/policies.json", `[{"name":"cors","version":"builtin","configuration":{"max_age":60},"enabled":false}]`
 	c.do(200, policies, `{"policies_config":`+cors+`}`).has(`{"policies_config":[{"configuration":{"max_age":60},"enabled":false`, `"name":"apicast"`)
 	c.do(200, policies, "policies_config="+url.QueryEscape(cors)).has(`"max_age":60`)
-	c.do(200, "GET /services/{s}/proxy/configs/sandbox/latest.json", "").has(`"version":2`).lacks("cors")
+	c.do(200, "GET /services/{s}/proxy/configs/sandbox/latest.json", "").has(`"version":3`).lacks("cors")
 	c.do(200, policies, "policies_config=[]").lacks("cors")
 	c.do(400, policies, "").has("Required parameter missing: policies_config")
 	for _, bad := range []string{"{}", "[1]", "null", `[{"name":"cors"}]`, `[{"name":"unheard_of","version":"1","configuration":{}}]`} {

@@ -128,15 +128,13 @@ func TestABackendsMetricsCountOnTheService(t *testing.T) {
 		m.gets(200, p.host(), path+"?user_key=shop-key")
 		m.gets(429, p.host(), path+"?user_key=shop-key")
 	}
-	harness.Equal(t, "the draft's rules", fmt.Sprint(m.rollout(10).Draft.Rules), "[{GET / hits 1 false} {GET /search search.70 1 false}]")
+	harness.Equal(t, "the draft's rules", fmt.Sprint(m.rollout(10).Draft.AllRules()), "[{GET / hits 1 false} {GET /search search.70 1 false}]")
 
 	p.rules = p.rules[:1]
 	p.deploy(3, "sandbox", "production")
 	m.run()
-	metrics := harness.Must(m.Core().Metrics.List(t.Context(), model.OfService(10)))(t)
-	if err := m.Core().Metrics.Delete(t.Context(), model.OfService(10), metrics[1].ID); err == nil {
-		t.Errorf("%s was deleted while production counts on its method", metrics[1].SystemName)
-	}
+	metrics := harness.Must(m.Core().Metrics.List(t.Context(), model.OfBackend(70)))(t)
+	harness.IsRefused(t, m.Core().Metrics.Delete(t.Context(), model.OfBackend(70), metrics[1].ID), "of shop counts on it")
 }
 
 func claimCheck(resource string) fields {
@@ -161,12 +159,6 @@ func TestWhatCannotBeReproducedIsNotPromoted(t *testing.T) {
 		{"unknown", before(policy("rate_limit", fields{})), false, `lacks the policy "rate_limit"`},
 		{"custom", before(policy("cors", fields{}).with(fields{"version": "1.2"})), false, "version 1.2"},
 		{"invalid", before(policy("url_rewriting", fields{"commands": []fields{{"op": "sub", "regex": "(?<=a)b", "replace": "c"}}})), false, `"url_rewriting" is not valid`},
-		{"routed", func(p *product) {
-			p.mount(1000, "/a", m.upstream.URL)
-			p.mount(2000, "/b", m.upstream.URL)
-			p.proxy["api_backend"] = nil
-			before(policy("routing", fields{"rules": []fields{}}))(p)
-		}, false, "several backends"},
 		{"open", func(p *product) { p.policies = []fields{policy("cors", fields{})} }, false, "checks no credentials"},
 		{"regexp", func(p *product) { p.rules = append(p.rules, rule("/(admin|root)", "hits")) }, false, "regular expression"},
 		{"resource", before(claimCheck("/(admin|root)")), false, "regular expression"},

@@ -29,14 +29,16 @@ func TestTheFirstReleasesMarksStayValid(t *testing.T) {
 	sampleSource(source)
 	source.remove("/applications", 3)
 	harness.Must(m.Core().Applications.Move(t.Context(), m.application("App 3").ID, model.Resume))(t)
-	entries := m.auditEntries()
+	// That version had no backends: one arrives, and is mounted.
+	entries, backends := m.auditEntries()+2, imported.Count{Added: 1}
 	unchanged := func(n int) imported.Count { return imported.Count{Unchanged: n} }
 	for _, run := range []string{"by the old marks", "by the new marks"} {
 		m.run()
 		harness.Equal(t, run, m.report.Result, imported.Result{
-			Services: unchanged(4), Plans: unchanged(5), Accounts: unchanged(2), Users: unchanged(2), Applications: unchanged(3),
+			Backends: backends, Services: unchanged(4), Plans: unchanged(5), Accounts: unchanged(2), Users: unchanged(2), Applications: unchanged(3),
 		})
 		harness.Equal(t, "audit entries "+run, m.auditEntries(), entries)
+		backends = unchanged(1)
 	}
 }
 
@@ -69,6 +71,9 @@ func TestThePartsOfAnUnchangedSourceNeverChange(t *testing.T) {
 		for part, text := range original.Parts() {
 			made[fmt.Sprintf("%s %d %s %+q", kind, id, part, text)] = true
 		}
+	}
+	for _, b := range m.report.Content.Backends {
+		add("backend", b.ID, b.Original)
 	}
 	for _, s := range m.report.Content.Services {
 		add("service", s.ID, s.Original)

@@ -11,9 +11,18 @@ import (
 type Content struct {
 	// Source tells this installation from others that have been imported.
 	Source       string
+	Backends     []Backend
 	Services     []Service
 	Accounts     []Account
 	Applications []Application
+}
+
+// Backend is a backend with its metrics, parents first, and its rules.
+type Backend struct {
+	model.Backend
+	Original Original
+	Metrics  []Metric
+	Rules    []model.Rule
 }
 
 // Service is a service with all that belongs to it but its applications.
@@ -22,7 +31,7 @@ type Service struct {
 	Original Original
 	// Token is empty if the source does not show it.
 	Token string
-	// Metrics list a parent before its methods.
+	// Metrics are its own and its backends', and list a parent before its methods.
 	Metrics  []Metric
 	Plans    []Plan
 	Features []Feature
@@ -36,6 +45,8 @@ type Service struct {
 // Metric names its parent, if it has one, by system name.
 type Metric struct {
 	SystemName, Parent string
+	// BackendID is 0 for a service's own.
+	BackendID model.ID
 	model.MetricSettings
 }
 
@@ -99,6 +110,9 @@ func (n *Notes) Add(about, format string, args ...any) {
 	}
 }
 
+// About names the backend in notes.
+func (b Backend) About() string { return fmt.Sprintf("Backend %q (%d)", b.Name, b.ID) }
+
 // About names the service in notes.
 func (s Service) About() string { return fmt.Sprintf("Service %q (%d)", s.Name, s.ID) }
 
@@ -115,5 +129,5 @@ type Count struct {
 
 // Result says what an import did.
 type Result struct {
-	Services, Plans, Accounts, Users, Applications Count
+	Backends, Services, Plans, Accounts, Users, Applications Count
 }

@@ -16,6 +16,7 @@ const (
 	StatePart      Part = "state"
 	TokenPart      Part = "token"
 	MetricsPart    Part = "metrics"
+	RulesPart      Part = "rules"
 	DraftPart      Part = "draft"
 	StagingPart    Part = "staging"
 	ProductionPart Part = "production"

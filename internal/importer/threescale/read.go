@@ -30,11 +30,12 @@ func (c *Client) Read(ctx context.Context) (s Snapshot, err error) {
 	if s.Services, err = listWhole(ctx, c, listing{path: "/services", key: "services"}, "services", readService); err != nil {
 		return s, err
 	}
-	// A 3scale from before there were backends has none to list, and nor has a Gatehouse.
+	// A 3scale from before there were backends has none to list.
 	s.Backends, err = list[Backend](ctx, c, listing{path: "/backend_apis", key: "backend_apis"})
 	if err != nil && !errors.Is(err, errNotFound) {
 		return s, err
 	}
+	s.dropImplicitBackends()
 	if s.Backends, err = complete(ctx, c, s.Backends, "backends", c.readBackend); err != nil {
 		return s, err
 	}
@@ -46,6 +47,18 @@ func (c *Client) Read(ctx context.Context) (s Snapshot, err error) {
 		return c.readApplication(ctx, app, hasAppKeys[app.ServiceID])
 	})
 	return s, err
+}
+
+// dropImplicitBackends leaves a Gatehouse's services that have only a private URL with just that.
+func (s *Snapshot) dropImplicitBackends() {
+	implicit := map[model.ID]bool{}
+	for _, backend := range s.Backends {
+		implicit[backend.ID] = backend.Implicit
+	}
+	s.Backends = slices.DeleteFunc(s.Backends, func(b Backend) bool { return b.Implicit })
+	for i := range s.Services {
+		s.Services[i].Mounts = slices.DeleteFunc(s.Services[i].Mounts, func(m Mount) bool { return implicit[m.BackendID] })
+	}
 }
 
 // readName also proves the token.

@@ -31,11 +31,18 @@ func (s *Scalar) UnmarshalJSON(data []byte) error {
 
 // Backend is a private API, which services mount on a path.
 type Backend struct {
-	ID              model.ID
-	Name            string
-	PrivateEndpoint string   `json:"private_endpoint"`
-	Metrics         []Metric `json:"-"`
-	Rules           []Rule   `json:"-"`
+	ID                model.ID
+	Name, Description string
+	SystemName        string `json:"system_name"`
+	PrivateEndpoint   string `json:"private_endpoint"`
+	Annotations       map[string]string
+	CreatedAt         time.Time `json:"created_at"`
+	// These come only from a Gatehouse.
+	OtherEndpoints []string `json:"other_endpoints"`
+	Implicit       bool
+
+	Metrics []Metric `json:"-"`
+	Rules   []Rule   `json:"-"`
 }
 
 // Mount is a backend's place in a service.
@@ -165,6 +172,21 @@ type Rule struct {
 	Position   int
 	Last       bool
 	Conditions map[string]string `json:"querystring_parameters"`
+	Owner
+}
+
+// Owner marks what a config has from a backend: a mapping rule, or a rule of its routing policy.
+type Owner struct {
+	OwnerID   model.ID `json:"owner_id"`
+	OwnerType string   `json:"owner_type"`
+}
+
+// BackendID is 0 for what is the service's own.
+func (o Owner) BackendID() model.ID {
+	if o.OwnerType != "BackendApi" {
+		return 0
+	}
+	return o.OwnerID
 }
 
 // Metric is a metric or, with a parent, a method.

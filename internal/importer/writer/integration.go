@@ -39,6 +39,7 @@ func (i *importing) importIntegration(s imported.Service, c *comparison) error {
 	complete := func(config model.Config) model.Config {
 		config.SecretToken = cmp.Or(config.SecretToken, own.SecretToken)
 		config.OIDC.KeepInitialAccessToken(own.OIDC)
+		config = i.withLocalBackends(config)
 		if s.Hosted() {
 			config.StagingURL, config.ProductionURL = cmp.Or(config.StagingURL, own.StagingURL), cmp.Or(config.ProductionURL, own.ProductionURL)
 		}
@@ -49,13 +50,13 @@ func (i *importing) importIntegration(s imported.Service, c *comparison) error {
 			return err
 		}
 	}
-	if c.changed(imported.DraftPart) {
+	if c.changed(imported.DraftPart) && i.hasBackendsOf(s, "the draft", s.Draft) {
 		if err := i.writer.integrations.ReplaceDraft(i.Tx, model.Deployment{ServiceID: s.ID, Config: complete(s.Draft)}); err != nil {
 			return err
 		}
 	}
 	changed := func(part imported.Part, d *model.Deployment) *model.Deployment {
-		if d == nil || !c.changed(part) {
+		if d == nil || !c.changed(part) || !i.hasBackendsOf(s, string(d.Environment), d.Config) {
 			return nil
 		}
 		return &model.Deployment{ServiceID: s.ID, Environment: d.Environment, Version: d.Version, Config: complete(d.Config)}

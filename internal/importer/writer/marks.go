@@ -18,6 +18,7 @@ import (
 type markKind string
 
 const (
+	markBackend     markKind = "backend"
 	markService     markKind = "service"
 	markPlan        markKind = "plan"
 	markAccount     markKind = "account"

@@ -41,6 +41,9 @@ func (i *importing) importPlan(s imported.Service, p imported.Plan, metrics map[
 			return err
 		}
 		for _, limit := range p.Limits {
+			if metrics[limit.Metric] == 0 {
+				continue // a backend's that the service does not use
+			}
 			if _, err := services.SaveLimit(i.Tx, model.Limit{PlanID: plan.ID, MetricID: metrics[limit.Metric], LimitSettings: limit.LimitSettings}); err != nil {
 				return err
 			}

@@ -3,6 +3,7 @@ package writer
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
@@ -39,23 +40,25 @@ func (i *importing) importService(s imported.Service) error {
 		return err
 	}
 	i.services[s.ID] = service
-	metrics, err := i.importMetrics(s, c.changed(imported.MetricsPart))
+	own := slices.DeleteFunc(slices.Clone(s.Metrics), func(m imported.Metric) bool { return m.BackendID != 0 })
+	metrics, err := i.importMetrics(model.OfService(s.ID), own, c.changed(imported.MetricsPart))
 	if err != nil {
 		return err
-	}
-	if err := i.importFeatures(s); err != nil {
-		return err
-	}
-	for _, plan := range s.Plans {
-		if err := i.importPlan(s, plan, metrics); err != nil {
-			return err
-		}
 	}
 	if err := i.compareEnvironments(s, c); err != nil {
 		return err
 	}
 	if c.anyChanged() {
 		if err := cmp.Or(i.importIntegration(s, c), services.Changed(i.Tx, s.ID, "imported the service")); err != nil {
+			return err
+		}
+	}
+	// The plans come last, since they can name only the metrics of backends that the service uses.
+	if err := cmp.Or(i.mountFlattened(s, c), i.addBackendsMetrics(s, metrics), i.importFeatures(s)); err != nil {
+		return err
+	}
+	for _, plan := range s.Plans {
+		if err := i.importPlan(s, plan, metrics); err != nil {
 			return err
 		}
 	}
@@ -82,9 +85,9 @@ func (i *importing) addService(s imported.Service) (model.Service, error) {
 	return service, i.writer.services.AddDefaults(i.Tx, service)
 }
 
-// importMetrics gives the service's metric IDs by system name.
-func (i *importing) importMetrics(s imported.Service, changed bool) (map[string]model.ID, error) {
-	present, err := services.ListMetrics(i.View, model.OfService(s.ID))
+// importMetrics gives the owner's metric IDs by the source's system names.
+func (i *importing) importMetrics(owner model.Owner, wanted []imported.Metric, changed bool) (map[string]model.ID, error) {
+	present, err := services.ListMetrics(i.View, owner)
 	if err != nil {
 		return nil, err
 	}
@@ -92,20 +95,23 @@ func (i *importing) importMetrics(s imported.Service, changed bool) (map[string]
 	for _, metric := range present {
 		known[metric.SystemName] = metric
 	}
-	for _, wanted := range s.Metrics {
-		metric, exists := known[wanted.SystemName]
+	for _, source := range wanted {
+		name := source.SystemName
+		if owner.BackendID != 0 {
+			name = i.localMetricName(name)
+		}
+		metric, exists := known[name]
 		if !exists || changed {
-			metric.ServiceID, metric.SystemName, metric.ParentID = s.ID, wanted.SystemName, nil
-			takeMetricSettings(&metric.MetricSettings, wanted.MetricSettings)
-			if wanted.Parent != "" {
-				metric.ParentID = new(ids[wanted.Parent])
+			metric.Owner, metric.SystemName, metric.ParentID = owner, name, nil
+			takeMetricSettings(&metric.MetricSettings, source.MetricSettings)
+			if source.Parent != "" {
+				metric.ParentID = new(ids[source.Parent])
 			}
-			if err := cmp.Or(metric.Validate(), i.Save(&metric)); err != nil {
+			if err := cmp.Or(metric.Validate(), i.Save(&metric), services.TouchUsers(i.Tx, owner)); err != nil {
 				return nil, err
 			}
-			i.TouchService(s.ID)
 		}
-		ids[metric.SystemName] = metric.ID
+		ids[source.SystemName] = metric.ID
 	}
 	return ids, nil
 }

@@ -1,6 +1,10 @@
 package writer
 
-import "gatehouse/internal/model"
+import (
+	"slices"
+
+	"gatehouse/internal/model"
+)
 
 func takeServiceSettings(here *model.ServiceSettings, there model.ServiceSettings) {
 	here.Name, here.Description, here.SupportEmail, here.AuthMode = there.Name, there.Description, there.SupportEmail, there.AuthMode
@@ -33,4 +37,13 @@ func takeUserSettings(here *model.UserSettings, there model.UserSettings) {
 
 func takeApplicationSettings(here *model.ApplicationSettings, there model.ApplicationSettings) {
 	here.Name, here.Description, here.RedirectURL = there.Name, there.Description, there.RedirectURL
+}
+
+func takeBackendSettings(here *model.BackendSettings, there model.BackendSettings) {
+	here.Name, here.Description, here.PrivateURL, here.Annotations = there.Name, there.Description, there.PrivateURL, there.Annotations
+	// 3scale has no further addresses.
+	if len(there.OtherURLs) > 0 {
+		here.OtherURLs = there.OtherURLs
+	}
+	here.OtherURLs = slices.DeleteFunc(slices.Clone(here.OtherURLs), func(url string) bool { return url == here.PrivateURL })
 }

@@ -50,6 +50,7 @@ type importing struct {
 	// otherMode has the services whose keys at the source are of another kind than here.
 	otherMode map[model.ID]bool
 	// These hold what exists here, by the source's IDs.
+	backends map[model.ID]importedBackend
 	services map[model.ID]model.Service
 	plans    map[model.ID]model.Plan
 	features map[model.ID]model.Feature
@@ -61,7 +62,7 @@ var errDryRun = errors.New("this was a dry run")
 // Write brings another installation's content in, all or nothing. The directory must have been loaded.
 func (w *Writer) Write(ctx context.Context, content imported.Content, options Options) (imported.Result, error) {
 	i := &importing{
-		writer: w, Options: options, ctx: ctx, source: content.Source, otherMode: map[model.ID]bool{},
+		writer: w, Options: options, ctx: ctx, source: content.Source, otherMode: map[model.ID]bool{}, backends: map[model.ID]importedBackend{},
 		services: map[model.ID]model.Service{}, plans: map[model.ID]model.Plan{}, accounts: map[model.ID]model.ID{},
 		features: map[model.ID]model.Feature{},
 	}
@@ -80,6 +81,9 @@ func (w *Writer) Write(ctx context.Context, content imported.Content, options Op
 
 func (i *importing) run(content imported.Content) error {
 	if err := i.loadMarks(); err != nil {
+		return err
+	}
+	if err := i.importBackends(content.Backends); err != nil {
 		return err
 	}
 	if err := importEach(i, "services", content.Services, i.importService); err != nil {
