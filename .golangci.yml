@@ -65,6 +65,11 @@ linters:
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/wire]
           deny: *ours
+        openapi:
+          files: ["**/internal/openapi/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib]
+          deny: *ours
         directory:
           files: ["**/internal/directory/**", "!$test"]
           list-mode: lax
@@ -119,7 +124,7 @@ linters:
           files: ["**/internal/services/**", "!$test"]
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
-            gatehouse/internal/storage/vault, gatehouse/internal/directory]
+            gatehouse/internal/storage/vault, gatehouse/internal/directory, gatehouse/internal/openapi]
           deny: *ours
         consumers:
           files: ["**/internal/consumers/**", "!$test"]
@@ -178,7 +183,7 @@ linters:
             "!**/internal/model/**", "!**/internal/lib/**", "!**/internal/storage/**", "!**/internal/wire/**", "!**/internal/directory/**",
             "!**/internal/usage/**", "!**/internal/oidc/**", "!**/internal/authrep/**", "!**/internal/gateway/**", "!**/internal/change/**",
             "!**/internal/provider/**", "!**/internal/access/**", "!**/internal/services/**", "!**/internal/consumers/**", "!**/internal/clientsync/**",
-            "!**/internal/importer/**", "!**/internal/server/**", "!**/internal/e2e/**"]
+            "!**/internal/openapi/**", "!**/internal/importer/**", "!**/internal/server/**", "!**/internal/e2e/**"]
           list-mode: lax
           deny: *ours
 

@@ -65,6 +65,8 @@ func auditRecord(view View, entry model.AuditEntry) (record model.AuditRecord, e
 	switch entry.SubjectKind {
 	case "service":
 		record.Exists, err = queries.Exists[model.Service](subject)
+	case "document":
+		record.Exists, err = queries.Exists[model.Document](subject)
 	case "backend":
 		record.Exists, err = queries.Exists[model.Backend](subject)
 	case "account":

@@ -30,7 +30,7 @@ type translation struct {
 func Translate(source threescale.Snapshot, grammar services.Grammar, taken []model.HostClaim, notes *imported.Notes) imported.Content {
 	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[model.ID]imported.Backend{}, map[string]bool{}}
 	content := imported.Content{Source: source.Name, Backends: t.translateBackends(source.Backends)}
-	content.Services = t.services(source.Services, taken)
+	content.Services, content.Documents = t.services(source.Services, taken), t.documents(source.Documents)
 	accounts := map[model.ID]model.AccountState{}
 	for i, account := range source.Accounts {
 		translated := t.account(&source.Accounts[i])
@@ -52,7 +52,7 @@ func (t translation) noteWhatNeverMoves() {
 		"Passwords cannot be read. Developers set new ones with \"Forgot your password?\" once mail is set up, or by a link from an admin.",
 		"Usage so far cannot be read: every limit starts from zero, and statistics begin with the first call here.",
 		"Admins and their access tokens stay behind. So does the provider key: if a plugin uses it, set it in GATEHOUSE_PROVIDER_KEY.",
-		"Gatehouse has no further account plans or service plans, and no invoices, ActiveDocs or portal pages to import into.",
+		"Gatehouse has no further account plans or service plans, and no invoices or portal pages to import into.",
 		"Accounts, applications, plans and metrics get new numeric IDs. Services keep theirs, and so do backends where they can.",
 	} {
 		t.notes.Add("", "%s", text)

@@ -37,7 +37,8 @@ func (r Report) writeCounts(out io.Writer) {
 		kind string
 		imported.Count
 	}{
-		{"Backends", r.Result.Backends}, {"Services", r.Result.Services}, {"Plans", r.Result.Plans}, {"Accounts", r.Result.Accounts},
+		{"Backends", r.Result.Backends}, {"Documents", r.Result.Documents},
+		{"Services", r.Result.Services}, {"Plans", r.Result.Plans}, {"Accounts", r.Result.Accounts},
 		{"Users", r.Result.Users}, {"Applications", r.Result.Applications},
 	} {
 		fmt.Fprintf(table, "%-12s\t%d\t%d\t%d\t%d\t\n", row.kind, row.Added, row.Changed, row.Unchanged, row.LeftOut)

@@ -12,6 +12,7 @@ func Frame() ui.Frame {
 		{Label: "Dashboard", Href: "/", Icon: ui.IconChart},
 		{Label: "Services", Href: ServicesURL, Icon: ui.IconService},
 		{Label: "Backends", Href: BackendsURL, Icon: ui.IconPlug},
+		{Label: "API documents", Href: DocumentsURL, Icon: ui.IconDocument},
 		{Label: "Accounts", Href: "/accounts", Icon: ui.IconAccount},
 		{Label: "Applications", Href: "/applications", Icon: ui.IconApplication},
 		{Label: "Refused calls", Href: RefusalsURL, Icon: ui.IconShield},

@@ -27,7 +27,14 @@ type formScope struct {
 type formKey struct{}
 
 // Form is a POST form around its children. Each problem appears beside its field or, lacking one, at the top.
-func Form(action string, state FormState) templ.Component {
+func Form(action string, state FormState) templ.Component { return postedForm(action, false, state) }
+
+// FormWithFile is a Form that can hold a FileField.
+func FormWithFile(action string, state FormState) templ.Component {
+	return postedForm(action, true, state)
+}
+
+func postedForm(action string, multipart bool, state FormState) templ.Component {
 	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
 		children := templ.GetChildren(ctx)
 		ctx = templ.ClearChildren(ctx)
@@ -36,7 +43,7 @@ func Form(action string, state FormState) templ.Component {
 		if err := children.Render(context.WithValue(ctx, formKey{}, scope), &fields); err != nil {
 			return err
 		}
-		return form(action, scope.unshown(), templ.Raw(fields.String())).Render(ctx, w)
+		return form(action, multipart, scope.unshown(), templ.Raw(fields.String())).Render(ctx, w)
 	})
 }
 

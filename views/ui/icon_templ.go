@@ -21,6 +21,7 @@ const (
 	IconCheck       Icon = "m3.5 8.5 3 3 6-7"
 	IconCopy        Icon = "M6 6h7.5v7.5H6zM3.5 10h-1V2.5H10v1"
 	IconDanger      Icon = "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M8 5v3.5M8 11h.01"
+	IconDocument    Icon = "M3.5 1.75h6l3 3v9.5h-9zM9.25 2v3h3M6 8.25h4M6 11h4"
 	IconDown        Icon = "M8 3v10M4 9l4 4 4-4"
 	IconEdit        Icon = "m2.5 13.5.75-3.25 7.75-7.75L13.5 5l-7.75 7.75zM9.5 4 12 6.5"
 	IconEye         Icon = "M1.5 8C3 5 5.25 3.5 8 3.5S13 5 14.5 8C13 11 10.75 12.5 8 12.5S3 11 1.5 8M8 6.25a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5"
@@ -70,7 +71,7 @@ func icon(outline Icon) templ.Component {
 			var templ_7745c5c3_Var2 string
 			templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(outline)).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 41, Col: 84}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 42, Col: 84}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 			if templ_7745c5c3_Err != nil {

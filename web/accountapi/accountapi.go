@@ -33,6 +33,7 @@ type Deps struct {
 	SigningKeys  *services.SigningKeys
 	Backends     *services.Backends
 	Mounts       *services.Mounts
+	Documents    *services.Documents
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans

@@ -11,6 +11,7 @@ type named struct {
 	service     model.Service
 	backend     model.Backend
 	mount       model.Mount
+	document    model.Document
 	account     model.Account
 	user        model.User
 	application model.Application
@@ -55,6 +56,8 @@ func (c *call) find(name string, id model.ID) (belongs bool, err error) {
 		c.service, err = c.Services.Find(c.ctx, id)
 	case "backend_api_id":
 		c.backend, err = c.Backends.Find(c.ctx, id)
+	case "document_id":
+		c.document, err = c.Documents.Find(c.ctx, id)
 	case "usage_id":
 		c.mount, err = c.Mounts.Find(c.ctx, c.service.ID, id)
 	case "account_id":

@@ -15,7 +15,7 @@ const (
 
 func routes() []route {
 	return slices.Concat(serviceRoutes(), configRoutes(), metricRoutes(servicePath), planRoutes(), accountRoutes(), applicationRoutes(),
-		backendRoutes(),
+		backendRoutes(), documentRoutes(),
 		featureRoutes(), pricingRoutes(), standardPlanRoutes(),
 		jsonOnly(model.ScopeStats,
 			get("/stats/services/:service_id/usage", "Read a service's usage over time", serviceUsage, usageQuery{}),

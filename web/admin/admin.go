@@ -33,6 +33,7 @@ type Deps struct {
 	SigningKeys  *services.SigningKeys
 	Backends     *services.Backends
 	Mounts       *services.Mounts
+	Documents    *services.Documents
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans
@@ -87,6 +88,7 @@ func Mount(e *echo.Echo, deps Deps) {
 	p.insightRoutes(g)
 	p.serviceRoutes(g)
 	p.backendRoutes(g)
+	p.documentRoutes(g)
 	p.accountRoutes(g)
 	p.clientSyncRoutes(g)
 	p.refusalRoutes(g)

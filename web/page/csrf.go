@@ -14,20 +14,20 @@ import (
 )
 
 // guardForm reads a form's body, and lets it through only if it was sent by one of this site's own pages.
-func guardForm(next echo.HandlerFunc) echo.HandlerFunc {
+func (r *Routes) guardForm(next echo.HandlerFunc) echo.HandlerFunc {
 	origins := http.NewCrossOriginProtection()
 	return func(c echo.Context) error {
-		r := c.Request()
-		if r.Method == http.MethodGet || r.Method == http.MethodHead {
+		request := c.Request()
+		if request.Method == http.MethodGet || request.Method == http.MethodHead {
 			return next(c)
 		}
-		if origins.Check(r) != nil {
+		if origins.Check(request) != nil {
 			return echo.NewHTTPError(http.StatusForbidden, "This form was sent from another site, so nothing was changed.")
 		}
-		if err := parseForm(c); err != nil {
+		if err := parseForm(c, r.formLimit(c)); err != nil {
 			return err
 		}
-		if !hmac.Equal([]byte(r.PostForm.Get(ui.CSRFField)), []byte(csrfToken(c))) {
+		if !hmac.Equal([]byte(request.PostForm.Get(ui.CSRFField)), []byte(csrfToken(c))) {
 			return echo.NewHTTPError(http.StatusForbidden,
 				"This form is out of date, so nothing was changed. Go back, reload the page and send it again. Cookies must be allowed.")
 		}

@@ -39,3 +39,9 @@ func Reveal(c echo.Context, title, secret, backURL string) error {
 	}
 	return Render(c, ui.RevealPage(title, secret, backURL))
 }
+
+// Download answers with a file to save. Its name must need no quoting.
+func Download(c echo.Context, name, contentType string, content []byte) error {
+	c.Response().Header().Set(echo.HeaderContentDisposition, `attachment; filename="`+name+`"`)
+	return c.Blob(http.StatusOK, contentType, content)
+}

@@ -14,13 +14,15 @@ type Routes struct {
 	echo       *echo.Echo
 	prefix     string
 	middleware []echo.MiddlewareFunc
-	// forms and searches hold the routes added by Form and Search, and are shared by all of a site's groups.
-	forms, searches map[string]bool
+	// These hold the routes added by Form, LargeForm and Search, and are shared by all of a site's groups.
+	forms, large, searches map[string]bool
 }
 
 // Group extends the prefix and the middleware.
 func (r *Routes) Group(prefix string, middleware ...echo.MiddlewareFunc) *Routes {
-	return &Routes{echo: r.echo, prefix: r.prefix + prefix, middleware: slices.Concat(r.middleware, middleware), forms: r.forms, searches: r.searches}
+	group := *r
+	group.prefix, group.middleware = r.prefix+prefix, slices.Concat(r.middleware, middleware)
+	return &group
 }
 
 // GET adds a page, which also answers HEAD.
@@ -37,6 +39,12 @@ func (r *Routes) POST(path string, handler echo.HandlerFunc) {
 func (r *Routes) Form(path string, show, submit echo.HandlerFunc) {
 	r.forms[r.prefix+path] = true
 	r.PageWithForm(path, show, submit)
+}
+
+// LargeForm is a Form in which an admin can send a whole document.
+func (r *Routes) LargeForm(path string, show, submit echo.HandlerFunc) {
+	r.large[r.prefix+path] = true
+	r.Form(path, show, submit)
 }
 
 // PageWithForm is Form for a page that is worth seeing even by someone who may not send its form.

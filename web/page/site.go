@@ -54,7 +54,8 @@ func (s Site) Mount(e *echo.Echo, identify ...echo.MiddlewareFunc) *Routes {
 	}
 	common = append(common, identify...)
 	e.RouteNotFound("/*", func(echo.Context) error { return echo.ErrNotFound }, common...)
-	return (&Routes{echo: e, middleware: common, forms: map[string]bool{}, searches: map[string]bool{}}).Group("", guardForm)
+	routes := &Routes{echo: e, middleware: common, forms: map[string]bool{}, large: map[string]bool{}, searches: map[string]bool{}}
+	return routes.Group("", routes.guardForm)
 }
 
 func (s Site) begin(next echo.HandlerFunc) echo.HandlerFunc {

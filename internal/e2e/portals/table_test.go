@@ -91,6 +91,7 @@ func adminRoutes() []route {
 		under("/developer-portal", 0, at("", form), at("/logo", form), at("/logo/image", page|notHTML), at("/logo/remove", action)),
 		under("/services/:service", 0, serviceRoutes()...),
 		under("/backends", 0, at("", page), at("/new", form)),
+		under("/documents", 0, at("", page), at("/new", form), at("/:document", form), at("/:document/openapi.json", page|notHTML), at("/:document/delete", form)),
 		under("/backends/:backend", 0, backendRoutes()...),
 		under("/accounts/:account", 0,
 			at("", page), at("/edit", form), at("/delete", form),

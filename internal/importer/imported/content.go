@@ -12,6 +12,7 @@ type Content struct {
 	// Source tells this installation from others that have been imported.
 	Source       string
 	Backends     []Backend
+	Documents    []Document
 	Services     []Service
 	Accounts     []Account
 	Applications []Application
@@ -24,6 +25,15 @@ type Backend struct {
 	Metrics  []Metric
 	Rules    []model.Rule
 }
+
+// Document is an OpenAPI document whose body has been checked.
+type Document struct {
+	model.Document
+	Original Original
+}
+
+// About names the document in notes.
+func (d Document) About() string { return fmt.Sprintf("Document %q (%d)", d.Name, d.ID) }
 
 // Service is a service with all that belongs to it but its applications.
 type Service struct {
@@ -129,5 +139,5 @@ type Count struct {
 
 // Result says what an import did.
 type Result struct {
-	Backends, Services, Plans, Accounts, Users, Applications Count
+	Backends, Documents, Services, Plans, Accounts, Users, Applications Count
 }

@@ -39,6 +39,10 @@ func (c *Client) Read(ctx context.Context) (s Snapshot, err error) {
 	if s.Backends, err = complete(ctx, c, s.Backends, "backends", c.readBackend); err != nil {
 		return s, err
 	}
+	s.Documents, err = list[Document](ctx, c, listing{path: "/active_docs", key: "api_docs"})
+	if err != nil && !errors.Is(err, errNotFound) {
+		return s, err
+	}
 	hasAppKeys := map[model.ID]bool{}
 	for _, service := range s.Services {
 		hasAppKeys[service.ID] = service.BackendVersion == Scalar(model.AuthAppID)

@@ -13,6 +13,7 @@ type Snapshot struct {
 	// Name tells this 3scale from others, by whichever address it is reached.
 	Name         string
 	Backends     []Backend
+	Documents    []Document
 	Services     []Service
 	Accounts     []Account
 	Applications []Application

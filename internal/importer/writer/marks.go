@@ -18,6 +18,7 @@ import (
 type markKind string
 
 const (
+	markDocument    markKind = "document"
 	markBackend     markKind = "backend"
 	markService     markKind = "service"
 	markPlan        markKind = "plan"

@@ -89,6 +89,9 @@ func (i *importing) run(content imported.Content) error {
 	if err := importEach(i, "services", content.Services, i.importService); err != nil {
 		return err
 	}
+	if err := importEach(i, "documents", content.Documents, i.importDocument); err != nil {
+		return err
+	}
 	// What has gone goes first, since it may hold an email or a key that something new has now.
 	if err := i.withdraw(content); err != nil {
 		return err

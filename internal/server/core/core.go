@@ -45,6 +45,7 @@ type Core struct {
 	Integrations *services.Integrations
 	Backends     *services.Backends
 	Mounts       *services.Mounts
+	Documents    *services.Documents
 	Rules        *services.Rules
 	Metrics      *services.Metrics
 	Plans        *services.Plans
@@ -90,6 +91,7 @@ func New(options Options) *Core {
 		Services:     services.NewServices(store, integrations, consumers.OfService{}),
 		Integrations: integrations,
 		Backends:     services.NewBackends(store),
+		Documents:    services.NewDocuments(store),
 		Mounts:       services.NewMounts(store),
 		Rules:        services.NewRules(store, options.Grammar),
 		Metrics:      services.NewMetrics(store),
