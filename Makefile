@@ -13,6 +13,7 @@ LINT := $(LINT_DIR)/golangci-lint
 KEYCLOAK_HARNESS := internal/e2e/harness/realkeycloak
 KEYCLOAK_RELEASE := $(shell cat $(KEYCLOAK_HARNESS)/release.txt)
 KEYCLOAK := $(TOOLS_DIR)/keycloak-$(firstword $(KEYCLOAK_RELEASE))
+PYTHON_PACKAGES := $(TOOLS_DIR)/python
 NODE_DIR := internal/e2e/harness/node
 # Inlining gains nothing in these packages, and would make them several megabytes larger, on disk and in memory.
 NOT_INLINED := gatehouse/views/... gatehouse/web/admin gatehouse/web/accountapi github.com/redis/rueidis/internal/cmds \
@@ -32,8 +33,13 @@ build:
 test:
 	RAPID_SEED=$${RAPID_SEED:-1} RAPID_NOFAILFILE=true go test $(TEST_FLAGS) ./...
 
-# The npm packages and the Keycloak that some tests drive.
-test-tools: $(NODE_DIR)/node_modules/.package-lock.json $(KEYCLOAK)
+# The npm packages, the Python client and the Keycloak that some tests drive.
+test-tools: $(NODE_DIR)/node_modules/.package-lock.json $(PYTHON_PACKAGES) $(KEYCLOAK)
+
+$(PYTHON_PACKAGES): internal/e2e/realclients/requirements.txt
+	rm -rf "$@" "$@.new"
+	python3 -m pip install --quiet --disable-pip-version-check --target "$@.new" -r $<
+	mv "$@.new" "$@"
 
 $(KEYCLOAK):
 	@$(KEYCLOAK_HARNESS)/install.sh "$@" $(KEYCLOAK_RELEASE)

@@ -3,6 +3,8 @@ package harness
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -25,4 +27,15 @@ func Program(t testing.TB, install string, names ...string) string {
 	}
 	Lacks(t, install)
 	return ""
+}
+
+// Tool gives the path of something that make test-tools installs outside the checkout, or gives up as Lacks does.
+func Tool(t testing.TB, what, name string) string {
+	t.Helper()
+	gopath := Must(exec.Command("go", "env", "GOPATH").Output())(t)
+	path := filepath.Join(strings.TrimSpace(string(gopath)), "gatehouse-tools", name)
+	if _, err := os.Stat(path); err != nil {
+		Lacks(t, what+" (make test-tools)")
+	}
+	return path
 }

@@ -66,7 +66,7 @@ func TestEverythingOfBackendsArrivesOnce(t *testing.T) {
 		paths = append(paths, strings.Split(received.Target, "?")[0])
 	}
 	harness.Equal(t, "at the upstream", fmt.Sprint(paths), "[/2/search /1/search /1/search]")
-	harness.Equal(t, "the draft differs from staging", m.rollout(100).CanDeploy(), false)
+	harness.Equal(t, "the draft's routes", fmt.Sprint(m.rollout(100).Draft.Routes), fmt.Sprint(m.rollout(100).Staging.Config.Routes))
 	harness.Equal(t, "the local service", m.rollout(int(local.ID)).Draft.PrivateURL, model.EchoAPI)
 
 	entries := m.auditEntries()

@@ -2,7 +2,10 @@ package writer
 
 import (
 	"cmp"
+	"net/url"
 	"slices"
+
+	"golang.org/x/text/unicode/norm"
 
 	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
@@ -67,7 +70,7 @@ func (i *importing) mountFlattened(s imported.Service, c *comparison) error {
 		return err
 	}
 	draft := rollout.Draft
-	if len(draft.Routes) > 0 || model.ShortURL(draft.PrivateURL) != model.ShortURL(s.Draft.PrivateURL) {
+	if len(draft.Routes) > 0 || plainURL(draft.PrivateURL) != plainURL(s.Draft.PrivateURL) {
 		i.Notes.Add(s.About(), "Its backends were not mounted, because its private base URL has been changed here.")
 		return nil
 	}
@@ -90,4 +93,10 @@ func withoutCopy(rules []model.Rule, route model.Route, original model.Rule) []m
 		return slices.Delete(rules, n, n+1)
 	}
 	return rules
+}
+
+// plainURL is the same however a version has spelt the host and the accents.
+func plainURL(stored string) string {
+	decoded, _ := url.PathUnescape(model.ShortURL(stored)) // a stored URL has no bad escape
+	return norm.NFC.String(decoded)
 }
