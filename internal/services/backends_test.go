@@ -38,6 +38,7 @@ func TestLimitsHoldUntilNoVersionRoutesToTheirBackend(t *testing.T) {
 	limits := func(draftOf model.ID) int {
 		return harness.Must(r.Limits.List(ctx, services.LimitFilter{PlanID: m.Plan.ID, DraftOf: draftOf}))(t).Total
 	}
+	harness.Equal(t, "the offer", harness.Must(r.Catalogue.OfferOf(ctx, m.Plan.ID))(t).Plans[0].Limits[0].Metric, "Hits (Books)")
 	harness.Equal(t, "the first call", m.Get("/books/1?user_key="+key).Status, 200)
 	harness.Succeeds(t, r.Mounts.Delete(ctx, m.mount.ServiceID, m.mount.ID))
 	harness.Must(r.Integrations.Deploy(ctx, m.mount.ServiceID))(t)

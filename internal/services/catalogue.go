@@ -48,8 +48,7 @@ func (c *Catalogue) OfferOf(ctx context.Context, planID model.ID) (model.Offer, 
 
 func offerOf(view change.View, service model.Service) (model.Offer, error) {
 	plans, plansErr := queries.All[model.Plan](view.SQL.Where("service_id = ? AND published", service.ID).Order("id"))
-	limits, limitsErr := queries.All[model.OfferedLimit](view.SQL.Table("limits").Select("plan_id, friendly_name AS metric, period, value").
-		Joins("JOIN metrics ON metrics.id = metric_id").Where("service_id = ?", service.ID).Order("metric_id"))
+	limits, limitsErr := offeredLimits(view, service.ID)
 	slices.SortStableFunc(limits, func(a, b model.OfferedLimit) int { return cmp.Compare(a.Period, b.Period) })
 	offer := model.Offer{Service: service}
 	for _, plan := range plans {
@@ -57,6 +56,19 @@ func offerOf(view change.View, service model.Service) (model.Offer, error) {
 		offer.Plans = append(offer.Plans, model.OfferedPlan{Plan: plan, Limits: own})
 	}
 	return offer, cmp.Or(plansErr, limitsErr, addTerms(view, offer.Plans))
+}
+
+func offeredLimits(view change.View, serviceID model.ID) (offered []model.OfferedLimit, err error) {
+	limits, limitsErr := queries.All[model.Limit](view.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ? AND published)", serviceID))
+	metrics, metricsErr := UsableMetrics(view, serviceID)
+	for _, metric := range metrics {
+		for _, limit := range limits {
+			if limit.MetricID == metric.ID {
+				offered = append(offered, model.OfferedLimit{PlanID: limit.PlanID, Metric: metric.FriendlyName, LimitSettings: limit.LimitSettings})
+			}
+		}
+	}
+	return offered, cmp.Or(limitsErr, metricsErr)
 }
 
 // Metrics lists what a service's calls can count on.

@@ -44,7 +44,7 @@ func (i *importing) unflatten(backend model.Backend, copies []model.Metric) erro
 
 // mergeMetric meets no clash, since the two belonged to different services.
 func (i *importing) mergeMetric(from model.Metric, into model.ID) error {
-	for _, table := range []string{"limits", "mapping_rules", "counters"} {
+	for _, table := range []string{"limits", "pricing_rules", "mapping_rules", "counters"} {
 		if err := i.SQL.Exec("UPDATE "+table+" SET metric_id = ? WHERE metric_id = ?", into, from.ID).Error; err != nil {
 			return err
 		}
