@@ -167,7 +167,7 @@ func planFeatures(plan PlanRow) templ.Component {
 			return nil
 		})
 		templ_7745c5c3_Err = ui.Card(ui.CardProps{
-			ID: "features", Title: "Features", Description: "Developers see those that are on, on the plan's card.", Flush: true,
+			ID: "features", Title: "Features", Description: "The plan's card shows developers those that it has.", Flush: true,
 			Actions: []ui.Action{{Label: "New feature", Href: at.Features() + "/new", Icon: ui.IconPlus}},
 		}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
