@@ -146,7 +146,7 @@ linters:
           allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
             gatehouse/internal/storage/vault, gatehouse/internal/importer, gatehouse/internal/access, gatehouse/internal/consumers,
             gatehouse/internal/services, gatehouse/internal/clientsync/outbox, gatehouse/internal/gateway/mapping,
-            gatehouse/internal/gateway/policy, gatehouse/internal/usage/stats]
+            gatehouse/internal/gateway/policy, gatehouse/internal/usage/stats, gatehouse/internal/provider]
           deny: *ours
         views:
           files: ["**/views/**", "!$test"]

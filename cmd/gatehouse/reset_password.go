@@ -33,7 +33,7 @@ func (c resetPasswordCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%s has a new password for the %s, and is signed out everywhere.\n", user.Email, user.Actor().Channel)
+	fmt.Printf("%s has a new password for the %s, and is signed out everywhere.\n", user.Title(), user.Actor().Channel)
 	if !c.PasswordStdin {
 		fmt.Println("Password:", password)
 	}

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 
@@ -34,14 +35,15 @@ func (t *Tokens) Find(ctx context.Context, id model.ID) (model.AccessToken, erro
 
 // Create makes a token for an admin. Its value cannot be had again.
 func (t *Tokens) Create(ctx context.Context, owner model.User, settings model.AccessTokenSettings) (token model.AccessToken, value string, err error) {
-	if err := settings.Validate(t.store.Now()); err != nil {
+	return t.issue(ctx, model.AccessToken{UserID: &owner.ID, User: owner, AccessTokenSettings: settings})
+}
+
+func (t *Tokens) issue(ctx context.Context, token model.AccessToken) (_ model.AccessToken, value string, err error) {
+	if err := token.Validate(t.store.Now()); err != nil {
 		return token, "", err
 	}
 	value = vault.RandomHex(accessTokenDigits)
-	token = model.AccessToken{
-		UserID: owner.ID, User: owner, AccessTokenSettings: settings,
-		Digest: t.store.Vault.Digest(value).Bytes(), Prefix: model.KeyPrefix(value),
-	}
+	token.Digest, token.Prefix = t.store.Vault.Digest(value).Bytes(), model.KeyPrefix(value)
 	err = t.store.Write(ctx, func(tx *change.Tx) error {
 		if err := tx.Save(&token); err != nil {
 			return err
@@ -65,12 +67,27 @@ func (t *Tokens) Delete(ctx context.Context, id model.ID) error {
 	})
 }
 
-// GrantOf tells what an access token allows. An unknown or expired one, or one of a user who may
-// no longer sign in, gives model.ErrNotFound.
-func (t *Tokens) GrantOf(ctx context.Context, value string) (model.Grant, error) {
+// GrantOf tells what an access token allows, given the present GATEHOUSE_ADMIN_TOKEN. An unknown or expired one, or one whose
+// owner could not use the API now, gives model.ErrNotFound.
+func (t *Tokens) GrantOf(ctx context.Context, value, adminToken string) (model.Grant, error) {
 	token, err := queries.One[model.AccessToken](t.store.Read(ctx).SQL.Preload("User").Where("digest = ?", t.store.Vault.Digest(value).Bytes()))
-	if err != nil || token.Expired(t.store.Now()) || token.User.Realm != model.Staff || token.User.State != model.UserActive {
+	if err != nil || token.Expired(t.store.Now()) || !t.ownerStands(token, adminToken) {
 		return model.Grant{}, cmp.Or(err, model.ErrNotFound)
 	}
 	return token.Grant(), nil
+}
+
+// ownerStands tells whether the token's owner can use the API. It knows no sections, so a member with limited permissions cannot.
+func (t *Tokens) ownerStands(token model.AccessToken, adminToken string) bool {
+	if token.UserID == nil {
+		return adminToken != "" && bytes.Equal(token.AdminTokenDigest, t.store.Vault.Digest(adminToken).Bytes())
+	}
+	return token.User.Realm == model.Staff && token.User.State == model.UserActive && !token.User.Allowed().Limited()
+}
+
+// AdminTokenGrant is what GATEHOUSE_ADMIN_TOKEN allows.
+func (t *Tokens) AdminTokenGrant(adminToken string) model.Grant {
+	grant := model.FullGrant(model.AdminTokenName)
+	grant.AdminTokenDigest = t.store.Vault.Digest(adminToken).Bytes()
+	return grant
 }

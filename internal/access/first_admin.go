@@ -13,13 +13,14 @@ import (
 
 const setUpSetting = "set-up token digest"
 
-// Any tells whether anyone can sign in to the admin portal.
+// Any tells whether an admin can sign in. Until then there may still be staff, added through the API or by an import.
 func (s *Staff) Any(ctx context.Context) (bool, error) {
-	return hasStaff(s.store.Read(ctx))
+	return hasActiveAdmin(s.store.Read(ctx))
 }
 
-func hasStaff(view change.View) (bool, error) {
-	return queries.Exists[model.User](SelectUsers(view, UserFilter{Realm: model.Staff}))
+func hasActiveAdmin(view change.View) (bool, error) {
+	admins := SelectUsers(view, UserFilter{Realm: model.Staff, Role: model.RoleAdmin, State: model.UserActive})
+	return queries.Exists[model.User](admins.Where("password_hash <> ''"))
 }
 
 // NewSetUpToken makes the secret of the link that creates the first admin. It voids the one before.
@@ -49,14 +50,18 @@ func (s *Staff) CompleteSetUp(ctx context.Context, token, email, password string
 	return s.CreateFirstAdmin(change.WithActor(ctx, model.Actor{Name: "Set-up link", Channel: model.ViaAdminPortal}), email, password)
 }
 
-// CreateFirstAdmin creates an admin if there is no staff yet, and voids the set-up token.
+// CreateFirstAdmin creates an admin if none can sign in yet, and voids the set-up token. One of the staff who has that email becomes the admin.
 func (s *Staff) CreateFirstAdmin(ctx context.Context, email, password string) (model.User, error) {
 	user, v := PrepareUser(s.store.Vault, model.Staff, NewUser{UserSettings: model.UserSettings{Email: email}, Password: password, Active: true})
 	return change.Make(ctx, s.store, func(tx *change.Tx) (model.User, error) {
-		if done, err := hasStaff(tx.View); err != nil || done {
+		if done, err := hasActiveAdmin(tx.View); err != nil || done {
 			return user, cmp.Or(err, model.Refuse("Gatehouse already has an admin."))
 		}
-		err := tx.DeleteSetting(setUpSetting)
+		known, err := queries.All[model.User](tx.SQL.Where("realm = ? AND email = ?", model.Staff, model.NormalEmail(email)))
+		for _, same := range known {
+			user.ID, user.Username, user.CreatedAt = same.ID, same.Username, same.CreatedAt
+		}
+		err = cmp.Or(err, EndSessions(tx, user.ID, ""), tx.DeleteSetting(setUpSetting))
 		if err == nil {
 			err = saveUser(tx, v, &user, "created the first admin")
 		}

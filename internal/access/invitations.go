@@ -39,10 +39,16 @@ func findInvitation(view change.View, token string) (model.Invitation, error) {
 }
 
 // AcceptInvitation makes the invited user, with this password, and ends every invitation to their address.
-func (s *SignUps) AcceptInvitation(ctx context.Context, token, password string) (model.User, error) {
+// The fields are the user's, and count for an invitation to a team: a sign-up has brought its own.
+func (s *SignUps) AcceptInvitation(ctx context.Context, token, password string, fields model.FieldValues) (model.User, error) {
 	// Only a good link and a free address earn the work of hashing.
-	_, err := acceptableInvitation(s.store.Read(ctx), token)
-	if err := cmp.Or(err, model.ValidatePassword(password)); err != nil {
+	var v model.Invalid
+	invited, err := acceptableInvitation(s.store.Read(ctx), token)
+	if err == nil && invited.AccountID != nil {
+		invited.UserFields = fields
+		err = checkNewcomersFields(s.store.Read(ctx), &v, &invited)
+	}
+	if err := cmp.Or(err, v.Merge(model.ValidatePassword(password)), v.Err()); err != nil {
 		return model.User{}, err
 	}
 	hash := s.store.Vault.HashPassword(password)
@@ -51,6 +57,7 @@ func (s *SignUps) AcceptInvitation(ctx context.Context, token, password string) 
 		if err != nil {
 			return model.User{}, err
 		}
+		invitation.UserFields = invited.UserFields
 		user, err := s.register(tx, invitation, hash)
 		return user, cmp.Or(err, tx.SQL.Where("email = ?", invitation.Email).Delete(&model.Invitation{}).Error)
 	})

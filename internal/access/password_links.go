@@ -44,7 +44,7 @@ func (u *Users) NewPasswordLink(ctx context.Context, userID model.ID) (token str
 			return "", err
 		}
 		if user.State == model.UserSuspended {
-			return "", model.Refuse("%s is suspended. Unsuspend them first.", user.Email)
+			return "", model.Refuse("%s is suspended. Unsuspend them first.", user.Title())
 		}
 		if err := endPasswordLinks(tx, userID); err != nil {
 			return "", err

@@ -28,7 +28,7 @@ func NewSignUps(store *change.Store, settings *provider.Settings, open OpenAccou
 }
 
 // OpenAccount is the step that makes the account of someone who signs up.
-type OpenAccount func(tx *change.Tx, orgName string, state model.AccountState) (model.Account, error)
+type OpenAccount func(tx *change.Tx, orgName string, fields model.FieldValues, state model.AccountState) (model.Account, error)
 
 // Sign-ups allowed in a throttleWindow, and as many requests for a new password.
 const (
@@ -38,7 +38,8 @@ const (
 
 // SignUpRequest is what the sign-up form sends.
 type SignUpRequest struct {
-	OrgName, Email string
+	OrgName, Email            string
+	AccountFields, UserFields model.FieldValues
 	// Password counts only while mail is off. With mail it is chosen behind the link, by the address's owner.
 	Password string
 	// Next is the path on the portal that the link leads on to.
@@ -48,16 +49,17 @@ type SignUpRequest struct {
 
 // SignUp makes an account or, if mail is on, sends the link that will. Its outcome is the same for a taken address.
 func (s *SignUps) SignUp(ctx context.Context, request SignUpRequest) error {
+	ctx = change.WithActor(ctx, model.Visitor())
 	portal, err := s.settings.Portal(ctx)
 	if err := cmp.Or(err, requireSignUp(portal)); err != nil {
 		return err
 	}
 	var v model.Invalid
-	newcomer := model.Invitation{OrgName: request.OrgName, Email: request.Email, Role: model.RoleAdmin}
+	newcomer := model.Invitation{OrgName: request.OrgName, Email: request.Email, Role: model.RoleAdmin, AccountFields: request.AccountFields, UserFields: request.UserFields}
 	if err = v.Merge(newcomer.Validate()); err == nil && !portal.SMTP.On() {
 		err = v.Merge(model.ValidatePassword(request.Password))
 	}
-	if err := cmp.Or(err, v.Err()); err != nil {
+	if err := cmp.Or(err, checkNewcomersFields(s.store.Read(ctx), &v, &newcomer), v.Err()); err != nil {
 		return err
 	}
 	err = countAttempt(ctx, s.store, newThrottle(s.store.Vault, maxRequestsFromAddress, "sign up from", model.Network(request.From)),
@@ -70,7 +72,7 @@ func (s *SignUps) SignUp(ctx context.Context, request SignUpRequest) error {
 	if !portal.SMTP.On() {
 		hash = s.store.Vault.HashPassword(request.Password)
 	}
-	return s.store.Write(change.WithActor(ctx, model.Actor{Name: "A visitor", Channel: model.ViaDeveloperPortal}), func(tx *change.Tx) error {
+	return s.store.Write(ctx, func(tx *change.Tx) error {
 		owner, err := queries.One[model.User](usersByLogin(tx.View, model.Developers, newcomer.Email))
 		switch {
 		case err == nil:
@@ -89,6 +91,16 @@ func (s *SignUps) SignUp(ctx context.Context, request SignUpRequest) error {
 	})
 }
 
+// checkNewcomersFields leaves on the invitation only the values that a developer may give.
+func checkNewcomersFields(view change.View, v *model.Invalid, invitation *model.Invitation) error {
+	fields, err := provider.VisibleFields(view)
+	if invitation.AccountID == nil {
+		invitation.AccountFields = fields.Apply(v, model.Visitor(), model.FieldEdit{Target: model.OnAccounts, Sent: invitation.AccountFields, New: true})
+	}
+	invitation.UserFields = fields.Apply(v, model.Visitor(), model.FieldEdit{Target: model.OnUsers, Sent: invitation.UserFields, New: true})
+	return err
+}
+
 func requireSignUp(portal model.Portal) error {
 	if !portal.SignUp.Admits() {
 		return model.Refuse("Sign-up is closed. Ask %s for an account.", portal.Name)
@@ -99,14 +111,18 @@ func requireSignUp(portal model.Portal) error {
 // register makes the user that an invitation describes, and their account if it names none.
 func (s *SignUps) register(tx *change.Tx, invitation model.Invitation, passwordHash string) (user model.User, err error) {
 	user = model.User{Realm: model.Developers, AccountID: invitation.AccountID, State: model.UserActive, PasswordHash: passwordHash}
-	user.Email, user.Role = invitation.Email, invitation.Role
+	// The definitions may have changed since the form was checked. What no longer fits is dropped, and holds nobody up.
+	if err := checkNewcomersFields(tx.View, &model.Invalid{}, &invitation); err != nil {
+		return user, err
+	}
+	user.Email, user.Role, user.Fields = cmp.Or(invitation.WrittenEmail, invitation.Email), invitation.Role, invitation.UserFields
 	tx.Actor = user.Actor()
 	if user.Username, err = usernameFor(tx, user.Email); err != nil {
 		return user, err
 	}
 	action := "accepted an invitation"
 	if user.AccountID == nil {
-		account, err := s.openAccount(tx, invitation.OrgName)
+		account, err := s.openAccount(tx, invitation)
 		if err != nil {
 			return user, err
 		}
@@ -129,13 +145,13 @@ func usernameFor(tx *change.Tx, email string) (string, error) {
 	})
 }
 
-func (s *SignUps) openAccount(tx *change.Tx, orgName string) (model.Account, error) {
+func (s *SignUps) openAccount(tx *change.Tx, newcomer model.Invitation) (model.Account, error) {
 	portal, err := s.settings.PortalIn(tx.View)
 	if err := cmp.Or(err, requireSignUp(portal)); err != nil {
 		return model.Account{}, err
 	}
 	if portal.SignUp == model.SignUpOpen {
-		return s.open(tx, orgName, model.AccountApproved)
+		return s.open(tx, newcomer.OrgName, newcomer.AccountFields, model.AccountApproved)
 	}
-	return s.open(tx, orgName, model.AccountPending)
+	return s.open(tx, newcomer.OrgName, newcomer.AccountFields, model.AccountPending)
 }

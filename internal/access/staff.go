@@ -54,11 +54,14 @@ func (s *Staff) SetRole(ctx context.Context, id model.ID, role model.Role) (mode
 	})
 }
 
-// Move suspends or unsuspends a user of the admin portal.
+// Move activates, suspends or unsuspends a user of the admin portal.
 func (s *Staff) Move(ctx context.Context, id model.ID, event model.Event) (model.User, error) {
 	return s.changeStaff(ctx, id, func(tx *change.Tx, user *model.User) (err error) {
 		if user.State, err = user.State.After(event); err != nil {
 			return err
+		}
+		if event == model.Activate && user.PasswordHash == "" {
+			return model.Refuse("%s has no password. Set one of at least %d characters first, or send them a link from the admin portal.", user.Email, model.MinPassword)
 		}
 		return cmp.Or(EndSessions(tx, id, ""), saveUser(tx, &model.Invalid{}, user, "made the user "+string(user.State)))
 	})
@@ -71,18 +74,18 @@ func (s *Staff) Delete(ctx context.Context, id model.ID) (model.User, error) {
 	})
 }
 
-// changeStaff undoes any change that leaves no active admin.
+// changeStaff undoes any change that takes away the last active admin.
 func (s *Staff) changeStaff(ctx context.Context, id model.ID, do func(*change.Tx, *model.User) error) (model.User, error) {
 	return change.Make(ctx, s.store, func(tx *change.Tx) (model.User, error) {
+		hadAdmin, adminErr := hasActiveAdmin(tx.View)
 		user, err := staffUser(tx.View, id)
-		if err == nil {
+		if err = cmp.Or(adminErr, err); err == nil {
 			err = do(tx, &user)
 		}
-		if err != nil {
+		if err != nil || !hadAdmin {
 			return user, err
 		}
-		admins := SelectUsers(tx.View, UserFilter{Realm: model.Staff, Role: model.RoleAdmin, State: model.UserActive})
-		if left, err := queries.Exists[model.User](admins.Where("password_hash <> ''")); err != nil || !left {
+		if left, err := hasActiveAdmin(tx.View); err != nil || !left {
 			return user, cmp.Or(err, model.Refuse("The only active admin is %s. Make someone else an admin first.", user.Email))
 		}
 		return user, nil

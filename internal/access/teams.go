@@ -57,7 +57,7 @@ func managedAccount(view change.View, userID model.ID) (model.Account, error) {
 	}
 	account, err := FindAccount(view, *user.AccountID)
 	if err == nil && (user.Role != model.RoleAdmin || user.State != model.UserActive || account.State != model.AccountApproved) {
-		err = model.Refuse("Only the account's admins can change its team.")
+		err = model.Refuse("Only the account's admins can change its team or its details.")
 	}
 	return account, err
 }
@@ -97,7 +97,7 @@ func (t *Teams) invite(tx *change.Tx, inviter model.User, invitation model.Invit
 	token, err := addInvitation(tx, invitation, model.InvitationLifetime)
 	link := model.LinkURL(portal.URL(), model.InvitationPath, token, "")
 	if portal.SMTP.On() {
-		t.settings.Post(tx, portal, letters.Invitation(portal, invitation, inviter.Email, link))
+		t.settings.Post(tx, portal, letters.Invitation(portal, invitation, inviter.Title(), link))
 		link = ""
 	}
 	return link, cmp.Or(err, tx.Audit(account.Subject(), "invited %s as %s", invitation.Email, invitation.Role))

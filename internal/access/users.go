@@ -11,6 +11,7 @@ import (
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider"
 	"gatehouse/internal/storage/queries"
 	"gatehouse/internal/storage/vault"
 )
@@ -46,7 +47,10 @@ func SelectUsers(view change.View, filter UserFilter) *gorm.DB {
 	query = queries.Where(queries.Where(query, "id", filter.ID), "account_id", filter.AccountID)
 	query = queries.Where(queries.Where(query, "state", filter.State), "role", filter.Role)
 	query = queries.Where(query, "LOWER(username)", strings.ToLower(model.Trim(filter.Username)))
-	return queries.Where(query, "email", model.NormalEmail(filter.Email))
+	if filter.Email != "" {
+		query = query.Where("email = ?", model.NormalEmail(filter.Email))
+	}
+	return query
 }
 
 // Find finds a user of an account.
@@ -105,11 +109,15 @@ func usersByLogin(view change.View, realm model.Realm, login string) *gorm.DB {
 func (u *Users) Create(ctx context.Context, accountID model.ID, input NewUser) (model.User, error) {
 	user, v := PrepareUser(u.store.Vault, model.Developers, input)
 	user.AccountID = &accountID
-	return change.Make(ctx, u.store, func(tx *change.Tx) (model.User, error) {
+	v.RequireEmail(user.Email)
+	return change.Make(ctx, u.store, func(tx *change.Tx) (_ model.User, err error) {
 		if _, err := FindAccount(tx.View, accountID); err != nil {
 			return user, err
 		}
-		err := saveUser(tx, v, &user, "created the user")
+		if user.Fields, err = provider.ApplyFields(tx.View, v, model.FieldEdit{Target: model.OnUsers, Sent: input.Fields, New: true}); err != nil {
+			return user, err
+		}
+		err = saveUser(tx, v, &user, "created the user")
 		return user, err
 	})
 }
@@ -122,7 +130,9 @@ func (u *Users) Update(ctx context.Context, accountID, id model.ID, password str
 		if err != nil {
 			return user, err
 		}
-		edit(&user.UserSettings)
+		if err := editUser(tx, v, &user, edit); err != nil {
+			return user, err
+		}
 		action := "changed the user"
 		if password != "" {
 			user.PasswordHash, action = replacement.PasswordHash, "changed the user and set a new password"
@@ -133,6 +143,17 @@ func (u *Users) Update(ctx context.Context, accountID, id model.ID, password str
 		err = saveUser(tx, v, &user, action)
 		return user, err
 	})
+}
+
+// editUser lets a user who has no email stay without, and nobody lose theirs.
+func editUser(tx *change.Tx, v *model.Invalid, user *model.User, edit func(*model.UserSettings)) (err error) {
+	before := user.UserSettings
+	user.Fields = nil
+	if edit(&user.UserSettings); before.Email != "" {
+		v.RequireEmail(user.Email)
+	}
+	user.Fields, err = provider.ApplyFields(tx.View, v, model.FieldEdit{Target: model.OnUsers, Stored: before.Fields, Sent: user.Fields})
+	return err
 }
 
 // Move applies an event to a user of an account.
@@ -179,7 +200,7 @@ func (u *Users) Delete(ctx context.Context, accountID, id model.ID) error {
 		}
 		admins, err := queries.Count[model.User](SelectUsers(tx.View, UserFilter{Realm: model.Developers, AccountID: accountID, Role: model.RoleAdmin}))
 		if err != nil || user.Role == model.RoleAdmin && admins == 1 {
-			return cmp.Or(err, model.Refuse("%s is the account's only admin. Make another user an admin first.", user.Email))
+			return cmp.Or(err, model.Refuse("%s is the account's only admin. Make another user an admin first.", user.Title()))
 		}
 		return DeleteUser(tx, user, "deleted the user")
 	})

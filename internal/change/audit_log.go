@@ -75,6 +75,8 @@ func auditRecord(view View, entry model.AuditEntry) (record model.AuditRecord, e
 		record.Exists, err = queries.Exists[model.Application](subject)
 	case "access token":
 		record.Exists, err = queries.Exists[model.AccessToken](subject)
+	case "field":
+		record.Exists, err = queries.Exists[model.FieldDefinition](subject)
 	case "admin":
 		record.Exists, err = queries.Exists[model.User](subject)
 	case "user":

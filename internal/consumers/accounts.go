@@ -51,28 +51,32 @@ func (a *Accounts) Find(ctx context.Context, id model.ID) (model.Account, error)
 
 // Update edits an account.
 func (a *Accounts) Update(ctx context.Context, id model.ID, edit func(*model.AccountSettings)) (model.Account, error) {
-	return a.changeAccount(ctx, id, func(account *model.Account) (string, error) {
+	return a.changeAccount(ctx, id, func(tx *change.Tx, account *model.Account) (action string, err error) {
+		var v model.Invalid
+		stored := account.Fields
+		account.Fields = nil
 		edit(&account.AccountSettings)
-		return "changed the account", account.Validate()
+		account.Fields, err = provider.ApplyFields(tx.View, &v, model.FieldEdit{Target: model.OnAccounts, Stored: stored, Sent: account.Fields})
+		return "changed the account", cmp.Or(err, v.Merge(account.Validate()), v.Err())
 	})
 }
 
 // Move applies an event. Suspending or rejecting an account stops its applications' traffic.
 func (a *Accounts) Move(ctx context.Context, id model.ID, event model.Event) (model.Account, error) {
-	return a.changeAccount(ctx, id, func(account *model.Account) (action string, err error) {
+	return a.changeAccount(ctx, id, func(_ *change.Tx, account *model.Account) (action string, err error) {
 		account.State, err = account.State.After(event)
 		return "made the account " + string(account.State), err
 	})
 }
 
-func (a *Accounts) changeAccount(ctx context.Context, id model.ID, edit func(*model.Account) (action string, err error)) (model.Account, error) {
+func (a *Accounts) changeAccount(ctx context.Context, id model.ID, edit func(*change.Tx, *model.Account) (action string, err error)) (model.Account, error) {
 	return change.Make(ctx, a.store, func(tx *change.Tx) (model.Account, error) {
 		account, err := access.FindAccount(tx.View, id)
 		if err != nil {
 			return account, err
 		}
 		before := account.State
-		action, err := edit(&account)
+		action, err := edit(tx, &account)
 		if err != nil {
 			return account, err
 		}
@@ -126,7 +130,9 @@ func (a *Accounts) announceApproval(tx *change.Tx, account model.Account, before
 	filter := access.UserFilter{Realm: model.Developers, AccountID: account.ID, Role: model.RoleAdmin, State: model.UserActive}
 	admins, err := queries.All[model.User](access.SelectUsers(tx.View, filter))
 	for _, admin := range admins {
-		a.settings.Post(tx, portal, letters.Approval(portal, admin.Email))
+		if admin.EmailKey != nil {
+			a.settings.Post(tx, portal, letters.Approval(portal, *admin.EmailKey))
+		}
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider"
 	"gatehouse/internal/services"
 	"gatehouse/internal/storage/queries"
 )
@@ -70,8 +71,10 @@ func checkChosen(tx *change.Tx, service model.Service, chosen string) error {
 }
 
 // validateApplication also asks a developer for what the provider needs to judge the application by.
-func validateApplication(tx *change.Tx, v *model.Invalid, app *model.Application) error {
-	err := v.Merge(app.Validate())
+// It takes the application's Fields as changes to those stored.
+func validateApplication(tx *change.Tx, v *model.Invalid, app *model.Application, stored model.FieldValues) (err error) {
+	app.Fields, err = provider.ApplyFields(tx.View, v, model.FieldEdit{Target: model.OnApplications, Stored: stored, Sent: app.Fields, New: app.ID == 0})
+	err = cmp.Or(err, v.Merge(app.Validate()))
 	if tx.Actor.IsDeveloper() && app.Name == "" {
 		v.Add("name", model.Blank)
 	}

@@ -69,7 +69,7 @@ func createApplication(tx *change.Tx, used Used, input NewApplication) (model.Ap
 	}
 
 	var v model.Invalid
-	if err = validateApplication(tx, &v, &app); err == nil && app.Service.RegistersClients {
+	if err = validateApplication(tx, &v, &app, nil); err == nil && app.Service.RegistersClients {
 		err = createWaiting(tx, &v, &app, input)
 	} else if err == nil {
 		err = createWithCredentials(tx, &v, &app, input, predecessor.ExpiryCeiling)
@@ -124,9 +124,11 @@ func (a *Applications) Update(ctx context.Context, id model.ID, userKey string, 
 // UpdateFromCopy is Update for a caller who sends back the application as it was at copiedAt, unless that is zero.
 func (a *Applications) UpdateFromCopy(ctx context.Context, id model.ID, copiedAt time.Time, userKey string, edit func(*model.ApplicationSettings)) (model.Application, error) {
 	return changeApplication(ctx, a.store, id, model.ManageApplications, func(tx *change.Tx, app *model.Application) (string, error) {
+		stored := app.Fields
+		app.Fields = nil
 		edit(&app.ApplicationSettings)
 		var v model.Invalid
-		action, err := "changed the application", validateApplication(tx, &v, app)
+		action, err := "changed the application", validateApplication(tx, &v, app, stored)
 		// A script that sends back the key it has read must not end a grace period.
 		if err == nil && userKey != "" && app.Service.AuthMode == model.AuthUserKey && !isCurrentKey(tx, *app, userKey) {
 			if err := checkCopyIsCurrent(tx, *app, copiedAt, userKey); err != nil {

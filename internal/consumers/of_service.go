@@ -27,5 +27,8 @@ func (OfService) DiscardKeyValues(tx *change.Tx, service model.Service) error {
 	if err := kept.Update("sealed", nil).Error; err != nil {
 		return err
 	}
+	if err := tx.SQL.Exec("UPDATE unused_keys SET sealed = NULL WHERE application_id IN (SELECT id FROM applications WHERE service_id = ?)", service.ID).Error; err != nil {
+		return err
+	}
 	return tx.Audit(service.Subject(), "discarded the stored values of all keys")
 }

@@ -7,6 +7,8 @@ import (
 	"gatehouse/internal/access"
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
+	"gatehouse/internal/provider"
+	"gatehouse/internal/storage/queries"
 )
 
 // Scope is one signed-in user's way to applications, with what both portals let a user do. For a developer every query in it is
@@ -27,6 +29,16 @@ func (s Scope) confine(ctx context.Context) context.Context { return change.With
 // Account is the developer's.
 func (s Scope) Account(ctx context.Context) (model.Account, error) {
 	return access.FindAccount(s.applications.store.Read(ctx), s.actor.AccountID)
+}
+
+// Fields are the definitions whose values the user may see.
+func (s Scope) Fields(ctx context.Context) (model.Fields, error) {
+	return provider.VisibleFields(s.applications.store.Read(s.confine(ctx)))
+}
+
+// CountUnusedKeys tells how many app keys an application has beside its user key.
+func (s Scope) CountUnusedKeys(ctx context.Context, app model.Application) (int, error) {
+	return queries.Count[model.UnusedKey](unusedKeysOf(s.applications.store.Read(ctx), app.ID))
 }
 
 // List gives a page of the applications.

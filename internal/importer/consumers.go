@@ -25,7 +25,6 @@ func (t translation) noteState(about, there, here string) {
 }
 
 func (t translation) account(source *threescale.Account) imported.Account {
-	t.meetFields("accounts", source.OtherFields)
 	a := imported.Account{Account: model.Account{
 		ID: source.ID, CreatedAt: source.CreatedAt.UTC(),
 		State: stateAmong(source.State, model.AccountSuspended, model.AccountCreated, model.AccountPending, model.AccountApproved, model.AccountRejected),
@@ -34,6 +33,8 @@ func (t translation) account(source *threescale.Account) imported.Account {
 			MonthlyBillingEnabled: source.MonthlyBillingEnabled, MonthlyChargingEnabled: source.MonthlyChargingEnabled,
 		},
 	}}
+	a.Fields, a.Annotations = t.values(a.About(), source.OtherFields), source.Annotations
+	t.mend(a.About(), a.Validate, map[string]func(){"annotations": func() { a.Annotations = nil }})
 	t.noteState(a.About(), source.State, string(a.State))
 	a.Original, a.UsersHidden = accountOriginal{source, a.State}, source.UsersHidden
 	if a.UsersHidden {
@@ -42,18 +43,17 @@ func (t translation) account(source *threescale.Account) imported.Account {
 	}
 	for i := range source.Users {
 		user := &source.Users[i]
-		t.meetFields("users", user.OtherFields)
 		u := model.User{
 			ID: user.ID, CreatedAt: user.CreatedAt.UTC(), State: stateAmong(user.State, model.UserSuspended, model.UserPending, model.UserActive),
 			UserSettings: model.UserSettings{Username: user.Username, Email: user.Email, Role: stateAmong(user.Role, model.RoleMember, model.RoleAdmin)},
 		}
+		u.Fields = t.values("User "+u.Title(), user.OtherFields)
 		a.Users = append(a.Users, imported.User{User: u, Original: userOriginal{user, u.State, u.Role}})
 	}
 	return a
 }
 
 func (t translation) application(source *threescale.Application, service threescale.Service, account model.AccountState) imported.Application {
-	t.meetFields("applications", source.OtherFields)
 	a := imported.Application{Application: model.Application{
 		ID: source.ID, ServiceID: source.ServiceID, AccountID: source.AccountID, PlanID: source.PlanID, CreatedAt: source.CreatedAt.UTC(),
 		State:               stateAmong(source.State, model.ApplicationSuspended, model.ApplicationPending, model.ApplicationLive),
@@ -67,6 +67,7 @@ func (t translation) application(source *threescale.Application, service threesc
 	if a.State == model.ApplicationLive && account.StopsTraffic() {
 		t.notes.Add(a.About(), "Its calls are refused, because its account is %s. 3scale lets them pass.", account)
 	}
+	a.Fields = t.values(a.About(), source.OtherFields)
 	t.credentials(&a, source, service)
 	t.filters(&a, source.ReferrerFilters, service.ReferrerFiltersRequired != nil && *service.ReferrerFiltersRequired)
 	a.Original = applicationOriginal{source, a.ApplicationSettings, a.State, a.FilterValues}

@@ -4,8 +4,6 @@ package importer
 
 import (
 	"errors"
-	"maps"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -22,13 +20,11 @@ type translation struct {
 	backends map[model.ID]threescale.Backend
 	// mountable are the backends that can be carried over.
 	mountable map[model.ID]imported.Backend
-	// customFields are those met so far, as "phone of accounts".
-	customFields map[string]bool
 }
 
 // Translate gives what a writer can store. The grammar is the gateway's, and taken are the hosts in use here.
 func Translate(source threescale.Snapshot, grammar services.Grammar, taken []model.HostClaim, notes *imported.Notes) imported.Content {
-	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[model.ID]imported.Backend{}, map[string]bool{}}
+	t := translation{grammar, notes, map[model.ID]threescale.Backend{}, map[model.ID]imported.Backend{}}
 	content := imported.Content{Source: source.Name, Backends: t.translateBackends(source.Backends)}
 	content.Services, content.Documents = t.services(source.Services, taken), t.documents(source.Documents)
 	accounts := map[model.ID]model.AccountState{}
@@ -43,6 +39,7 @@ func Translate(source threescale.Snapshot, grammar services.Grammar, taken []mod
 	for i, app := range source.Applications {
 		content.Applications = append(content.Applications, t.application(&source.Applications[i], services[app.ServiceID], accounts[app.AccountID]))
 	}
+	content.Fields, content.Staff = t.fields(source.Fields), t.staff(source.Staff)
 	t.noteWhatNeverMoves()
 	return content
 }
@@ -51,20 +48,11 @@ func (t translation) noteWhatNeverMoves() {
 	for _, text := range []string{
 		"Passwords cannot be read. Developers set new ones with \"Forgot your password?\" once mail is set up, or by a link from an admin.",
 		"Usage so far cannot be read: every limit starts from zero, and statistics begin with the first call here.",
-		"Admins and their access tokens stay behind. So does the provider key: if a plugin uses it, set it in GATEHOUSE_PROVIDER_KEY.",
+		"Admins arrive as invitations, and need a link from the Admins page. Their access tokens stay behind. So does the provider key: if a plugin uses it, set it in GATEHOUSE_PROVIDER_KEY.",
 		"Gatehouse has no further account plans or service plans, and no invoices or portal pages to import into.",
 		"Accounts, applications, plans and metrics get new numeric IDs. Services keep theirs, and so do backends where they can.",
 	} {
 		t.notes.Add("", "%s", text)
-	}
-	if len(t.customFields) > 0 {
-		t.notes.Add("", "Gatehouse has no custom fields, so these were left out: %s.", strings.Join(slices.Sorted(maps.Keys(t.customFields)), ", "))
-	}
-}
-
-func (t translation) meetFields(kind string, names []string) {
-	for _, name := range names {
-		t.customFields[name+" of "+kind] = true
 	}
 }
 

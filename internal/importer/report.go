@@ -40,6 +40,7 @@ func (r Report) writeCounts(out io.Writer) {
 		{"Backends", r.Result.Backends}, {"Documents", r.Result.Documents},
 		{"Services", r.Result.Services}, {"Plans", r.Result.Plans}, {"Accounts", r.Result.Accounts},
 		{"Users", r.Result.Users}, {"Applications", r.Result.Applications},
+		{"Fields", r.Result.Fields}, {"Admins", r.Result.Staff},
 	} {
 		fmt.Fprintf(table, "%-12s\t%d\t%d\t%d\t%d\t\n", row.kind, row.Added, row.Changed, row.Unchanged, row.LeftOut)
 	}

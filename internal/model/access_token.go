@@ -19,8 +19,10 @@ func Scopes() []Scope { return []Scope{ScopeAccountManagement, ScopeStats} }
 
 // AccessToken lets a program use the Account Management API for the admin who made it. Only its digest is stored.
 type AccessToken struct {
-	ID     ID
-	UserID ID
+	ID ID
+	// UserID is nil for a token made with GATEHOUSE_ADMIN_TOKEN, which lasts only while that has AdminTokenDigest.
+	UserID           *ID
+	AdminTokenDigest []byte
 	AccessTokenSettings
 	Digest    []byte
 	Prefix    string
@@ -77,13 +79,55 @@ type Grant struct {
 	Actor    Actor
 	Scopes   []Scope
 	ReadOnly bool
+	// ExpiresAt is nil for a credential without an end.
+	ExpiresAt *time.Time
+	// UserID or AdminTokenDigest says whose personal tokens it reaches. With neither it has none.
+	UserID           *ID
+	AdminTokenDigest []byte
+}
+
+// AdminTokenName is what the token from the environment is called.
+const AdminTokenName = "GATEHOUSE_ADMIN_TOKEN"
+
+// Owner names the one for whom the token acts.
+func (t AccessToken) Owner() string {
+	if t.UserID == nil {
+		return AdminTokenName
+	}
+	return t.User.Title()
 }
 
 // Grant is what the token allows.
 func (t AccessToken) Grant() Grant {
-	actor := t.User.Actor()
-	actor.Name, actor.Channel = t.User.Email+" (token "+t.Name+")", ViaAPI
-	return Grant{actor, t.Scopes, t.ReadOnly}
+	actor := Actor{Name: t.Owner() + " (token " + t.Name + ")", Channel: ViaAPI, ReadOnly: t.UserID != nil && t.User.Actor().ReadOnly}
+	return Grant{actor, t.Scopes, t.ReadOnly, t.ExpiresAt, t.UserID, t.AdminTokenDigest}
+}
+
+// Delegate tidies the settings of a token that the grant makes, and refuses whatever would go beyond the grant.
+// A token that names no expiry gets the grant's.
+func (g Grant) Delegate(s *AccessTokenSettings) error {
+	var v Invalid
+	asked := len(s.Scopes)
+	// 3scale's other scopes would open nothing here.
+	s.Scopes = slices.DeleteFunc(slices.Clone(s.Scopes), func(scope Scope) bool { return scope == "cms" || scope == "finance" || scope == "policy_registry" })
+	if asked > 0 && len(s.Scopes) == 0 {
+		v.Add("scopes", "must include account_management or stats: the others open nothing in Gatehouse")
+	}
+	for _, scope := range s.Scopes {
+		if oneOf(&v, "scopes", scope, Scopes()...); !slices.Contains(g.Scopes, scope) {
+			v.Add("scopes", "can't include %s, which the token in use lacks", scope)
+		}
+	}
+	if g.ReadOnly && !s.ReadOnly {
+		v.Add("permission", "can't be more than that of the token in use")
+	}
+	if s.ExpiresAt == nil && g.ExpiresAt != nil {
+		s.ExpiresAt = new(*g.ExpiresAt)
+	}
+	if g.ExpiresAt != nil && s.ExpiresAt.After(*g.ExpiresAt) {
+		v.Add("expires_at", "must be no later than %s, when the token in use expires", g.ExpiresAt.UTC().Format(time.RFC3339))
+	}
+	return v.Err()
 }
 
 // FullGrant allows everything to the named credential.

@@ -50,12 +50,15 @@ type AccountSettings struct {
 	SearchName string
 	// These are kept for API clients. Gatehouse bills nobody.
 	MonthlyBillingEnabled, MonthlyChargingEnabled bool
+	Annotations                                   Annotations `gorm:"serializer:json"`
+	Fields                                        FieldValues `gorm:"serializer:json"`
 }
 
 // Validate tidies and checks the settings.
 func (s *AccountSettings) Validate() error {
 	var v Invalid
 	v.requiredLine("org_name", &s.OrgName)
+	v.annotations(s.Annotations)
 	s.SearchName = Fold(s.OrgName)
 	return v.Err()
 }

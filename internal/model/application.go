@@ -57,6 +57,7 @@ type ApplicationSettings struct {
 	Name, Description, RedirectURL string
 	// SearchName is Name folded. Validate sets it.
 	SearchName string
+	Fields     FieldValues `gorm:"serializer:json"`
 }
 
 // Validate tidies and checks the settings.

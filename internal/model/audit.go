@@ -27,12 +27,17 @@ type Actor struct {
 // noAccount confines a developer to nothing.
 const noAccount ID = -1
 
+// Visitor is someone at the developer portal who has not signed in.
+func Visitor() Actor {
+	return Actor{Name: "A visitor", Channel: ViaDeveloperPortal, AccountID: noAccount}
+}
+
 // Actor is the user at work in their portal.
 func (u User) Actor() Actor {
 	if u.Realm == Staff {
-		return Actor{Name: u.Email, Channel: ViaAdminPortal, ReadOnly: u.Role != RoleAdmin}
+		return Actor{Name: u.Title(), Channel: ViaAdminPortal, ReadOnly: u.Role != RoleAdmin}
 	}
-	actor := Actor{Name: u.Email, Channel: ViaDeveloperPortal, AccountID: noAccount}
+	actor := Actor{Name: u.Title(), Channel: ViaDeveloperPortal, AccountID: noAccount}
 	if u.AccountID != nil {
 		actor.AccountID = *u.AccountID
 	}
@@ -82,9 +87,9 @@ func (a Account) Subject() Subject { return Subject{"account", a.ID, a.OrgName} 
 // Subject names the user in the audit log.
 func (u User) Subject() Subject {
 	if u.Realm == Staff {
-		return Subject{"admin", u.ID, u.Email}
+		return Subject{"admin", u.ID, u.Title()}
 	}
-	return Subject{"user", u.ID, u.Email}
+	return Subject{"user", u.ID, u.Title()}
 }
 
 // Subject names the application in the audit log.

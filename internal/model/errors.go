@@ -34,7 +34,7 @@ func (p Problem) Sentence() string {
 	if p.Field == Base || p.Field == "" {
 		return p.Message
 	}
-	name := strings.ReplaceAll(p.Field, "_", " ")
+	name := strings.ReplaceAll(p.Parameter(), "_", " ")
 	return strings.ToUpper(name[:1]) + name[1:] + " " + p.Message
 }
 

@@ -39,14 +39,21 @@ type Invitation struct {
 	// AccountID and InviterID are nil for a sign-up, whose account is made when its link is used.
 	AccountID, InviterID *ID
 	OrgName, Email       string
-	Role                 Role
-	ExpiresAt            time.Time
+	// WrittenEmail is Email in the letter case in which it was typed. Validate sets it.
+	WrittenEmail string
+	Role         Role
+	// These are what a sign-up has filled in.
+	AccountFields FieldValues `gorm:"serializer:json"`
+	UserFields    FieldValues `gorm:"serializer:json"`
+	ExpiresAt     time.Time
 }
 
 // Validate tidies and checks the invitation.
 func (i *Invitation) Validate() error {
 	var v Invalid
 	v.requiredLine("org_name", &i.OrgName)
+	i.WrittenEmail = i.Email
+	v.writtenEmail("email", &i.WrittenEmail)
 	v.requiredEmail("email", &i.Email)
 	oneOf(&v, "role", i.Role, RoleAdmin, RoleMember)
 	return v.Err()

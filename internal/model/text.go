@@ -73,6 +73,14 @@ func (v *Invalid) text(field string, value *string, limit int, allowedControls s
 
 func (v *Invalid) email(field string, value *string) {
 	*value = NormalEmail(*value)
+	v.writtenEmail(field, value)
+}
+
+// writtenEmail is email for an address that keeps its letter case.
+func (v *Invalid) writtenEmail(field string, value *string) {
+	if scheme, address, found := strings.Cut(Trim(*value), ":"); found && strings.EqualFold(scheme, "mailto") {
+		*value = address
+	}
 	if v.line(field, value); *value == "" {
 		return
 	}
@@ -81,9 +89,9 @@ func (v *Invalid) email(field string, value *string) {
 	}
 }
 
-// NormalEmail is the form in which an address is stored and looked up.
+// NormalEmail is the form in which an address is looked up.
 func NormalEmail(typed string) string {
-	return strings.TrimPrefix(norm.NFC.String(strings.ToLower(Trim(typed))), "mailto:")
+	return Trim(strings.TrimPrefix(norm.NFC.String(strings.ToLower(norm.NFC.String(Trim(typed)))), "mailto:"))
 }
 
 // ValidateSystemName tidies and checks the name by which programs know a service, metric or plan.

@@ -75,6 +75,10 @@ type User struct {
 	AccountID *ID
 	State     UserState
 	UserSettings
+	// EmailKey is NormalEmail of the Email, or nil without one. Validate sets it.
+	EmailKey *string `gorm:"column:email"`
+	// Permissions are nil but for staff who have been limited.
+	Permissions *Permissions `gorm:"serializer:json"`
 	// PasswordHash is empty until the user has a password.
 	PasswordHash string
 	// SearchText is the email and the username, folded. Validate sets it.
@@ -82,32 +86,49 @@ type User struct {
 	CreatedAt, UpdatedAt time.Time
 }
 
-// UserSettings are the parts of a user that can be edited. Staff have no Username.
+// UserSettings are the parts of a user that can be edited. Staff need no Username, and developers no Email.
 type UserSettings struct {
-	Username, Email string
-	Role            Role
+	Username string
+	// Email keeps its letter case.
+	Email  string `gorm:"column:written_email"`
+	Role   Role
+	Fields FieldValues `gorm:"serializer:json"`
 }
+
+// Title names the user in pages, messages and the audit log. They can sign in with it.
+func (u User) Title() string { return cmp.Or(u.Email, u.Username) }
 
 var usernameFormat = regexp.MustCompile(`^\w[\w.@+-]{2,39}$`)
 
 // Validate tidies and checks the settings.
 func (u *User) Validate() error {
 	var v Invalid
-	if v.email("email", &u.Email); u.Email == "" {
-		v.Add("email", Blank)
+	u.EmailKey = nil
+	if v.writtenEmail("email", &u.Email); u.Email != "" {
+		u.EmailKey = new(NormalEmail(u.Email))
 	}
-	u.SearchText = Fold(u.Email + " " + u.Username)
 	if u.Realm == Staff {
 		u.Role = cmp.Or(u.Role, RoleAdmin)
 		oneOf(&v, "role", u.Role, RoleAdmin, RoleReadOnly)
-		return v.Err()
+		v.RequireEmail(u.Email)
+		v.line("username", &u.Username)
+	} else {
+		u.Role = cmp.Or(u.Role, RoleMember)
+		oneOf(&v, "role", u.Role, RoleAdmin, RoleMember)
+		v.requiredLine("username", &u.Username)
 	}
-	u.Role = cmp.Or(u.Role, RoleMember)
-	oneOf(&v, "role", u.Role, RoleAdmin, RoleMember)
-	if v.requiredLine("username", &u.Username); !usernameFormat.MatchString(u.Username) {
+	if u.Username != "" && !usernameFormat.MatchString(u.Username) {
 		v.Add("username", "must be 3 to 40 Latin letters, digits or . @ + - _, and start with a letter or digit")
 	}
+	u.SearchText = Fold(u.Email + " " + u.Username)
 	return v.Err()
+}
+
+// RequireEmail notes a blank address in a field named email.
+func (v *Invalid) RequireEmail(typed string) {
+	if NormalEmail(typed) == "" {
+		v.Add("email", Blank)
+	}
 }
 
 // The bounds of a password, in characters.

@@ -38,7 +38,9 @@ func (s *Server) adminHandler() http.Handler {
 		Applications: s.core.Applications,
 		Keys:         s.core.Keys,
 		Users:        s.core.Users,
+		Staff:        s.core.Staff,
 		Tokens:       s.core.Tokens,
+		Fields:       s.core.Fields,
 		Settings:     s.core.Settings,
 
 		Reports:     s.usage.Reports,
@@ -70,6 +72,7 @@ func (s *Server) adminHandler() http.Handler {
 		Sessions:     s.core.Sessions,
 		Passwords:    s.core.Passwords,
 		Tokens:       s.core.Tokens,
+		Fields:       s.core.Fields,
 		Settings:     s.core.Settings,
 		AuditLog:     s.core.AuditLog,
 		Syncs:        s.core.Syncs,

@@ -241,7 +241,7 @@ func accessTokenRow(token model.AccessToken, now time.Time) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.TextCell(token.User.Email).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.TextCell(token.Owner()).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -603,7 +603,7 @@ func DeleteAccessToken(token model.AccessToken) templ.Component {
 		ctx = templ.ClearChildren(ctx)
 		templ_7745c5c3_Err = ui.Confirm(ui.ConfirmProps{
 			Page:    accessPage("Delete the access token " + token.Name + "?"),
-			Effects: []string{"Whatever uses it is refused at once. This cannot be undone.", "It belongs to " + token.User.Email + "."},
+			Effects: []string{"Whatever uses it is refused at once. This cannot be undone.", "It belongs to " + token.Owner() + "."},
 			Label:   "Delete access token", URL: deleteTokenURL(token), CancelURL: AccessURL,
 		}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {

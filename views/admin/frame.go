@@ -17,6 +17,7 @@ func Frame() ui.Frame {
 		{Label: "Applications", Href: "/applications", Icon: ui.IconApplication},
 		{Label: "Refused calls", Href: RefusalsURL, Icon: ui.IconShield},
 		{Label: "Developer portal", Href: PortalURL, Icon: ui.IconHome},
+		{Label: "Fields", Href: FieldsURL, Icon: ui.IconEdit},
 		{Label: "API access", Href: AccessURL, Icon: ui.IconKey},
 		{Label: "Admins", Href: AdminsURL, Icon: ui.IconUser},
 		{Label: "Audit log", Href: AuditURL, Icon: ui.IconHistory},

@@ -15,8 +15,10 @@ type Detail struct {
 	Limits      []LimitUsage
 	Providers   []Provider
 	Refusals    model.Page[model.RefusedCall]
-	Visitor     model.Actor
-	Now         time.Time
+	// UnusedKeys counts the app keys that it has beside a user key.
+	UnusedKeys int
+	Visitor    model.Actor
+	Now        time.Time
 }
 
 // May tells whether the cards offer the visitor changes of this kind.

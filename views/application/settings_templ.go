@@ -59,11 +59,9 @@ func Fields(app model.Application) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = ui.TextField(ui.Field{Name: "name", Label: "Name", Value: app.Name, Placeholder: "Mobile app", Autofocus: app.ID == 0}).Render(ctx, templ_7745c5c3_Buffer)
-		if templ_7745c5c3_Err != nil {
-			return templ_7745c5c3_Err
-		}
-		templ_7745c5c3_Err = ui.TextArea(ui.Field{Name: "description", Label: "Description", Value: app.Description, Optional: !app.Service.IntentionsRequired}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.DefinedInputs(model.OnApplications, app.Fields,
+			ui.Field{Name: "name", Value: app.Name, Placeholder: "Mobile app", Autofocus: app.ID == 0},
+			ui.Field{Name: "description", Value: app.Description, Optional: !app.Service.IntentionsRequired}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

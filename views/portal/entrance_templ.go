@@ -124,17 +124,17 @@ func SignUp(next string, form ui.FormState) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = ui.TextField(ui.Field{Name: "org_name", Label: "Organisation", Hint: "Your company or team, or just your name.", Autocomplete: "organization", Required: true, Autofocus: true}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = ui.DefinedInputs(model.OnAccounts, nil, ui.Field{Name: "org_name", Hint: "Your company or team, or just your name.", Autocomplete: "organization", Required: true, Autofocus: true}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 					if entrance.Mail {
-						templ_7745c5c3_Err = ui.EmailField(ui.Field{Name: "email", Label: "Email", Hint: "We will send you a link to choose a password.", Autocomplete: "email", Required: true}).Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = ui.DefinedInputs(model.OnUsers, nil, ui.Field{Name: "email", Hint: "We will send you a link to choose a password.", Autocomplete: "email", Required: true}).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
 					} else {
-						templ_7745c5c3_Err = ui.EmailField(ui.Field{Name: "email", Label: "Email", Autocomplete: "username", Required: true}).Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = ui.DefinedInputs(model.OnUsers, nil, ui.Field{Name: "email", Autocomplete: "username", Required: true}).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}

@@ -98,7 +98,7 @@ func Team(team access.Team, viewer model.User, form ui.FormState) templ.Componen
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = ui.Table("Team", ui.Column{Label: "Email"}, ui.Column{Label: "Role"}, ui.Column{Label: "Status"}, ui.Column{Label: "Actions", Actions: true}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Table("Team", ui.Column{Label: "User"}, ui.Column{Label: "Role"}, ui.Column{Label: "Status"}, ui.Column{Label: "Actions", Actions: true}).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -227,9 +227,9 @@ func memberRow(member, viewer model.User) templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			var templ_7745c5c3_Var10 string
-			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(member.Email)
+			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(member.Title())
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/portal/team.templ`, Line: 58, Col: 17}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/portal/team.templ`, Line: 58, Col: 19}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 			if templ_7745c5c3_Err != nil {
@@ -297,7 +297,7 @@ func memberRow(member, viewer model.User) templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if viewer.Role == model.RoleAdmin && member.ID != viewer.ID {
-				templ_7745c5c3_Err = ui.Button(ui.Action{Label: "Remove", Subject: member.Email, Href: removeMemberURL(member), Style: ui.Quiet}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = ui.Button(ui.Action{Label: "Remove", Subject: member.Title(), Href: removeMemberURL(member), Style: ui.Quiet}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -337,7 +337,7 @@ func invitationRow(invitation model.Invitation, manages bool) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = ui.TextCell(invitation.Email).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.TextCell(invitation.WrittenEmail).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -495,7 +495,7 @@ func RemoveMember(member model.User) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		templ_7745c5c3_Err = ui.Confirm(ui.ConfirmProps{
-			Page: underTeam("Remove " + member.Email + "?"),
+			Page: underTeam("Remove " + member.Title() + "?"),
 			Effects: []string{
 				"They are signed out, and the invitations that they sent stop working.",
 				"Your applications keep working, with any keys that they have seen. Replace those keys if need be.",

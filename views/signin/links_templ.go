@@ -9,13 +9,20 @@ package signin
 import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
-import "gatehouse/views/ui"
+import (
+	"strings"
+
+	"gatehouse/internal/model"
+	"gatehouse/views/ui"
+)
 
 // LinkProps describes the page behind a one-time link.
 type LinkProps struct {
 	Title, Description, Button string
 	URL                        string // takes the POST
-	Email, Token, Next         string
+	Login, Token, Next         string
+	// AsksFields adds the provider's fields for a new user.
+	AsksFields bool
 }
 
 // ChoosePassword asks the holder of a one-time link for a password.
@@ -68,7 +75,28 @@ func ChoosePassword(p LinkProps, form ui.FormState) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = ui.EmailField(ui.Field{Name: "email", Label: "Email", Value: p.Email, Autocomplete: "username", Disabled: true}).Render(ctx, templ_7745c5c3_Buffer)
+				if strings.Contains(p.Login, "@") {
+					templ_7745c5c3_Err = ui.EmailField(ui.Field{Name: "email", Label: "Email", Value: p.Login, Autocomplete: "username", Disabled: true}).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+				} else {
+					templ_7745c5c3_Err = ui.TextField(ui.Field{Name: "username", Label: "Username", Value: p.Login, Autocomplete: "username", Disabled: true}).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+				}
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, " ")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				if p.AsksFields {
+					templ_7745c5c3_Err = ui.DefinedInputs(model.OnUsers, nil).Render(ctx, templ_7745c5c3_Buffer)
+					if templ_7745c5c3_Err != nil {
+						return templ_7745c5c3_Err
+					}
+				}
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, " ")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

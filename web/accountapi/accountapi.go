@@ -44,7 +44,9 @@ type Deps struct {
 	Applications *consumers.Applications
 	Keys         *consumers.Keys
 	Users        *access.Users
+	Staff        *access.Staff
 	Tokens       *access.Tokens
+	Fields       *provider.Fields
 	Settings     *provider.Settings
 
 	Reports *stats.Reports

@@ -17,23 +17,26 @@ type account struct {
 	Users        *list[user]        `wire:"users,xml"`
 	Applications *list[application] `wire:"applications,xml"`
 	history
+	fieldValues
 }
 
 func (account) envelope() envelope { return both("account", "accounts") }
 
 type accountFields struct {
-	OrgName                *string `wire:"org_name"`
-	MonthlyBillingEnabled  *bool   `wire:"monthly_billing_enabled"`
-	MonthlyChargingEnabled *bool   `wire:"monthly_charging_enabled"`
+	OrgName                *string            `wire:"org_name"`
+	MonthlyBillingEnabled  *bool              `wire:"monthly_billing_enabled"`
+	MonthlyChargingEnabled *bool              `wire:"monthly_charging_enabled"`
+	Annotations            *model.Annotations `wire:"annotations"`
 }
 
 func accountFieldsOf(s *model.AccountSettings) accountFields {
-	return accountFields{&s.OrgName, &s.MonthlyBillingEnabled, &s.MonthlyChargingEnabled}
+	return accountFields{&s.OrgName, &s.MonthlyBillingEnabled, &s.MonthlyChargingEnabled, &s.Annotations}
 }
 
 type signUpInput struct {
-	OrgName string   `wire:"org_name"`
-	PlanID  model.ID `wire:"application_plan_id"`
+	OrgName     string            `wire:"org_name"`
+	PlanID      model.ID          `wire:"application_plan_id"`
+	Annotations model.Annotations `wire:"annotations"`
 }
 
 // accountQuery also takes the one state of 3scale's that no account here is ever in.
@@ -49,14 +52,17 @@ type accountSearch struct {
 
 func (c *call) presentAccount(a model.Account, err error) (account, error) {
 	return account{
-		ID: a.ID, State: a.State, accountFields: accountFieldsOf(&a.AccountSettings),
+		ID: a.ID, State: a.State, accountFields: accountFieldsOf(&a.AccountSettings), fieldValues: presentValues(model.OnAccounts, a.Fields),
 		history: c.history(a.CreatedAt, a.UpdatedAt, "/accounts/"+a.ID.String()),
 	}, err
 }
 
 func signUp(c *call) (account, error) {
 	sent := fill(c, signUpInput{})
-	input := consumers.NewAccount{OrgName: sent.OrgName, User: c.newUser(), DefaultPlans: sent.PlanID == 0}
+	input := consumers.NewAccount{
+		OrgName: sent.OrgName, Annotations: sent.Annotations, Fields: c.sentValues(model.OnAccounts),
+		User: c.newUser(), SignUp: true, DefaultPlans: sent.PlanID == 0,
+	}
 	input.User.Active = input.User.Password != ""
 	if sent.PlanID != 0 {
 		input.PlanIDs = []model.ID{sent.PlanID}
@@ -99,7 +105,10 @@ func findAccount(c *call) (account, error) {
 func readAccount(c *call) (account, error) { return c.presentAccount(c.account, nil) }
 
 func updateAccount(c *call) (account, error) {
-	return c.presentAccount(c.Accounts.Update(c.ctx, c.account.ID, editing(c, accountFieldsOf)))
+	return c.presentAccount(c.Accounts.Update(c.ctx, c.account.ID, func(s *model.AccountSettings) {
+		fill(c, accountFieldsOf(s))
+		s.Fields = c.sentValues(model.OnAccounts)
+	}))
 }
 
 func moveAccount(event model.Event) func(*call) (account, error) {

@@ -30,6 +30,7 @@ type application struct {
 	*oidcMode
 	ReferrerFilters *[]string `wire:"referrer_filters,xml"`
 	history
+	fieldValues
 }
 
 func (application) envelope() envelope { return both("application", "applications") }
@@ -74,7 +75,8 @@ func (c *call) presentApplication(app model.Application, err error) (application
 		ServiceID: app.ServiceID, ServiceName: app.Service.Name, PlanID: app.PlanID, PlanName: app.Plan.Name,
 		AccountID: app.AccountID, UserAccountID: app.AccountID, OrgName: app.Account.OrgName,
 		Name: app.Name, Description: app.Description, FirstTrafficAt: app.FirstTrafficAt, FirstDailyTrafficAt: app.FirstDailyTrafficAt,
-		history: c.history(app.CreatedAt, app.UpdatedAt, fmt.Sprintf("/accounts/%s/applications/%s", app.AccountID, app.ID)),
+		fieldValues: presentValues(model.OnApplications, app.Fields),
+		history:     c.history(app.CreatedAt, app.UpdatedAt, fmt.Sprintf("/accounts/%s/applications/%s", app.AccountID, app.ID)),
 	}
 	if answer.Plan, err = c.presentPlan(app.Plan, err); err != nil {
 		return answer, err

@@ -28,6 +28,12 @@ func (c *call) partHistory(created time.Time) history {
 
 func listKeys(c *call) (list[appKey], error) {
 	c.discloses.addKeys(c.application)
+	if c.application.Service.AuthMode == model.AuthUserKey {
+		unused, err := c.Keys.ListUnused(c.ctx, c.application)
+		return listOf(func(key model.UnusedKey, _ error) (appKey, error) {
+			return appKey{key.Value, c.partHistory(key.CreatedAt)}, nil
+		}, unused, err)
+	}
 	keys := slices.DeleteFunc(c.application.Keys, func(key model.Key) bool { return key.Kind != model.AppKey || !key.Kept() })
 	return listOf(func(key model.Key, _ error) (appKey, error) {
 		value, err := c.Keys.Value(key)
@@ -36,13 +42,18 @@ func listKeys(c *call) (list[appKey], error) {
 }
 
 func createKey(c *call) (application, error) {
-	return c.presentApplication(c.Keys.Add(c.ctx, c.application.ID, model.Trim(fill(c, keyInput{}).Value)))
+	add := c.Keys.Add
+	if c.application.Service.AuthMode == model.AuthUserKey {
+		add = c.Keys.AddUnused
+	}
+	return c.presentApplication(add(c.ctx, c.application.ID, model.Trim(fill(c, keyInput{}).Value)))
 }
 
 func deleteKey(c *call) error {
 	key, err := c.Keys.WithValue(c.application, c.segment("key"))
-	if err == nil {
-		_, err = c.Keys.Delete(c.ctx, c.application.ID, key.ID)
+	if err != nil {
+		return c.Keys.DeleteUnused(c.ctx, c.application.ID, c.segment("key"))
 	}
+	_, err = c.Keys.Delete(c.ctx, c.application.ID, key.ID)
 	return err
 }

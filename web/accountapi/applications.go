@@ -18,6 +18,11 @@ func applicationFieldsOf(s *model.ApplicationSettings) applicationFields {
 	return applicationFields{&s.Name, &s.Description, &s.RedirectURL}
 }
 
+func (c *call) editApplication(s *model.ApplicationSettings) {
+	fill(c, applicationFieldsOf(s))
+	s.Fields = c.sentValues(model.OnApplications)
+}
+
 type planChoice struct {
 	PlanID model.ID `wire:"plan_id,required"`
 }
@@ -81,7 +86,7 @@ func createApplication(c *call) (application, error) {
 		AccountID: c.account.ID, PlanID: fill(c, planChoice{}).PlanID,
 		UserKey: fill(c, userKey{}).Value, AppID: credentials.AppID, AppKeys: credentials.Keys,
 	}
-	fill(c, applicationFieldsOf(&input.ApplicationSettings))
+	c.editApplication(&input.ApplicationSettings)
 	if err := c.checkFirstCredentials(input.PlanID); err != nil {
 		return application{}, err
 	}
@@ -96,7 +101,7 @@ func updateApplication(c *call) (application, error) {
 	if err := c.checkNewUserKey(); err != nil {
 		return application{}, err
 	}
-	app, err := c.Applications.UpdateFromCopy(c.ctx, c.application.ID, c.copiedAt(), fill(c, userKey{}).Value, editing(c, applicationFieldsOf))
+	app, err := c.Applications.UpdateFromCopy(c.ctx, c.application.ID, c.copiedAt(), fill(c, userKey{}).Value, c.editApplication)
 	if errors.Is(err, consumers.ErrOutdatedCopy) {
 		err = outdatedCopy("user_key")
 	}

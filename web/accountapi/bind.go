@@ -44,6 +44,7 @@ func (c *call) checkParams() error {
 			}
 		}
 	}
+	c.checkDefined(&v)
 	c.checkNoneDropped(&v)
 	return cmp.Or(c.checkReadOnly(&v), v.Err())
 }

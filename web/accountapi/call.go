@@ -37,6 +37,9 @@ type call struct {
 	params params.Value
 	// bodyNames are the parameters that came in the body.
 	bodyNames []string
+	grant     model.Grant
+	// defined are the provider's own fields that the route takes.
+	defined model.Fields
 	named
 	readOnly  readOnly
 	discloses disclosure
@@ -78,11 +81,14 @@ func (c *call) prepare() error {
 	case unreadable != nil:
 		return badRequest("%v", unreadable)
 	}
-	c.ctx = change.WithActor(c.ctx, grant.Actor)
+	c.grant, c.ctx = grant, change.WithActor(c.ctx, grant.Actor)
 	if err := c.findNamed(); err != nil {
 		return err
 	}
 	if err := c.unwrap(); err != nil {
+		return err
+	}
+	if err := c.findDefined(); err != nil {
 		return err
 	}
 	if c.route.keeps != nil {

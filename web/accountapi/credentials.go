@@ -17,11 +17,11 @@ func (c *call) authenticate() (model.Grant, error) {
 	token := cmp.Or(model.Trim(c.params.Get("access_token").Text), basic)
 	switch key := cmp.Or(model.Trim(c.params.Get("provider_key").Text), basic); {
 	case sameSecret(token, c.AdminToken):
-		return model.FullGrant("GATEHOUSE_ADMIN_TOKEN"), nil
+		return c.Tokens.AdminTokenGrant(c.AdminToken), nil
 	case sameSecret(key, c.ProviderKey):
 		return model.FullGrant("provider key"), nil
 	}
-	grant, err := c.Tokens.GrantOf(c.ctx, token)
+	grant, err := c.Tokens.GrantOf(c.ctx, token, c.AdminToken)
 	if errors.Is(err, model.ErrNotFound) {
 		return grant, failure{http.StatusForbidden, "Access denied"}
 	}

@@ -62,7 +62,9 @@ func jsonValue(v reflect.Value) any {
 	case reflect.Struct:
 		object := map[string]any{}
 		for f := range fieldsOf(v) {
-			if value, ok := f.shown(asJSON); ok {
+			if value, ok := f.shown(asJSON); ok && f.is("inline") {
+				inline(object, value.Interface().(model.FieldValues))
+			} else if ok {
 				object[f.name] = jsonValue(value)
 			}
 		}
@@ -136,9 +138,13 @@ func (w *xmlWriter) content(itemName string, v reflect.Value) {
 		w.text(string(value))
 	case float64:
 		w.text(strconv.FormatFloat(value, 'f', -1, 64))
+	case model.FieldValues:
+		for _, name := range slices.Sorted(maps.Keys(value)) {
+			w.element(name, reflect.ValueOf(value[name]))
+		}
 	case collection:
 		w.content(itemName, reflect.ValueOf(value.resources()))
-	case map[string]string:
+	case model.Annotations:
 		for _, name := range slices.Sorted(maps.Keys(value)) {
 			w.element(itemName, reflect.ValueOf(xmlEntry{name, value[name]}))
 		}

@@ -98,7 +98,7 @@ func (c *call) sendStatus(status int, text string) error {
 func (c *call) sendProblems(invalid *model.Invalid) error {
 	answer := problems{ByField: map[string][]string{}}
 	for _, problem := range invalid.Problems {
-		answer.ByField[problem.Field] = append(answer.ByField[problem.Field], problem.Message)
+		answer.ByField[problem.Parameter()] = append(answer.ByField[problem.Parameter()], problem.Message)
 		answer.Sentences = append(answer.Sentences, problem.Sentence())
 	}
 	if c.echo.Request().Method == http.MethodDelete {

@@ -24,6 +24,7 @@ type named struct {
 	pricingRule model.PricingRule
 	filterID    model.ID
 	keyID       model.ID
+	definition  model.FieldDefinition
 }
 
 // owner is whose metrics or rules the path leads to.
@@ -64,6 +65,10 @@ func (c *call) find(name string, id model.ID) (belongs bool, err error) {
 		c.account, err = c.Accounts.Find(c.ctx, id)
 	case "user_id":
 		c.user, err = c.Users.Find(c.ctx, c.account.ID, id)
+	case "staff_id":
+		c.user, err = c.Staff.Find(c.ctx, id)
+	case "field_id":
+		c.definition, err = c.Fields.Find(c.ctx, id)
 	case "rule_id":
 		c.rule, err = c.Rules.Find(c.ctx, c.owner(), id)
 	case "filter_id":

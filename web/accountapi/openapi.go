@@ -93,6 +93,9 @@ func (s components) operation(r route, inPath []object) object {
 		if required != nil {
 			schema["required"] = required
 		}
+		if len(r.targets) > 0 {
+			schema["additionalProperties"] = definedFieldSchema()
+		}
 		body := object{"schema": schema}
 		operation["requestBody"] = object{"content": object{params.FormType: body, params.MultipartType: body, params.JSONType: body}}
 	}

@@ -80,15 +80,18 @@ func (s components) reference(t reflect.Type) object {
 	name := strings.ToUpper(t.Name()[:1]) + t.Name()[1:]
 	if s[name] == nil {
 		properties := object{}
+		whole := objectSchema(properties)
 		for _, f := range declaredFields(t) {
-			if !f.is("xml") {
+			if f.is("inline") {
+				whole["additionalProperties"] = definedFieldSchema()
+			} else if !f.is("xml") {
 				schema := s.schema(f.declared.Type)
 				if properties[f.name] = schema; f.is("nullable") {
 					schema["nullable"] = true
 				}
 			}
 		}
-		s[name] = objectSchema(properties)
+		s[name] = whole
 	}
 	return object{"$ref": "#/components/schemas/" + name}
 }

@@ -166,8 +166,6 @@ func providerReadOnly(c *call) (readOnly, error) {
 func accountReadOnly(c *call) (readOnly, error) {
 	return readOnly{updatedAt: c.account.UpdatedAt, fields: []readOnlyField{
 		fixed("state", changedBy("PUT approve, reject or make_pending"), c.account.State),
-		// Accounts have none, but 3scale's operator stops if it cannot send them.
-		ignored("annotations"),
 	}}, nil
 }
 

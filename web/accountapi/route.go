@@ -18,6 +18,8 @@ type route struct {
 	// takes are the structs that the parameters must fit. They may also be sent inside one of the wrappers.
 	takes    []reflect.Type
 	wrappers []string
+	// targets are those whose defined fields are parameters too.
+	targets []model.FieldTarget
 	// keeps, if set, describes what the call cannot set.
 	keeps func(*call) (readOnly, error)
 	// gives is a zero answer, or nil if there is no body.

@@ -32,11 +32,10 @@ func sentTwice(name string) error {
 // checkUnderstood refuses a call that would be acknowledged while what it asks for is dropped. Other unknown fields
 // are ignored, because 3scale's clients send whole objects, with fields that Gatehouse does not have.
 func (c *call) checkUnderstood() error {
-	var taken []string
-	for _, f := range c.route.fields() {
-		taken = append(taken, f.name)
-		if c.params.Get(f.name).Any(func(v params.Value) bool { return v.Conflicting }) {
-			return sentTwice(f.name)
+	taken := c.parameterNames()
+	for _, name := range taken {
+		if c.params.Get(name).Any(func(v params.Value) bool { return v.Conflicting }) {
+			return sentTwice(name)
 		}
 	}
 	missing := slices.DeleteFunc(slices.Clone(taken), func(name string) bool { return c.params.Get(name).Sent() })

@@ -15,6 +15,7 @@ type user struct {
 	Role      model.Role      `wire:"role"`
 	userFields
 	history
+	fieldValues
 }
 
 func (user) envelope() envelope { return both("user", "users") }
@@ -49,13 +50,18 @@ func (c *call) presentUser(u model.User, err error) (user, error) {
 		return user{}, err
 	}
 	self := fmt.Sprintf("/accounts/%s/users/%s", u.AccountID, u.ID)
-	return user{u.ID, u.AccountID, u.State, u.Role, userFieldsOf(&u.UserSettings), c.history(u.CreatedAt, u.UpdatedAt, self)}, nil
+	return user{u.ID, u.AccountID, u.State, u.Role, userFieldsOf(&u.UserSettings), c.history(u.CreatedAt, u.UpdatedAt, self), presentValues(model.OnUsers, u.Fields)}, nil
 }
 
 func (c *call) newUser() access.NewUser {
 	input := access.NewUser{Password: fill(c, password{}).Value}
-	fill(c, userFieldsOf(&input.UserSettings))
+	c.editUser(&input.UserSettings)
 	return input
+}
+
+func (c *call) editUser(s *model.UserSettings) {
+	fill(c, userFieldsOf(s))
+	s.Fields = c.sentValues(model.OnUsers)
 }
 
 func (c *call) users(filter access.UserFilter) (list[user], error) {
@@ -78,17 +84,22 @@ func createUser(c *call) (user, error) {
 func readUser(c *call) (user, error) { return c.presentUser(c.user, nil) }
 
 func updateUser(c *call) (user, error) {
-	return c.presentUser(c.Users.Update(c.ctx, c.account.ID, c.user.ID, fill(c, newPassword{}).Value, editing(c, userFieldsOf)))
+	return c.presentUser(c.Users.Update(c.ctx, c.account.ID, c.user.ID, fill(c, newPassword{}).Value, c.editUser))
 }
 
 func moveUser(event model.Event) func(*call) (user, error) {
 	return func(c *call) (user, error) {
 		moved, err := c.Users.Move(c.ctx, c.account.ID, c.user.ID, event)
-		if invalid, ok := errors.AsType[*model.Invalid](err); ok && invalid.Has("state") {
-			err = illegalMove{From: c.user.State, Event: event, Message: invalid.Error(), Object: "User " + c.user.ID.String()}
-		}
-		return c.presentUser(moved, err)
+		return c.presentUser(moved, c.explainMove(event, err))
 	}
+}
+
+// explainMove gives a refusal by the user's state the form that it has in 3scale.
+func (c *call) explainMove(event model.Event, err error) error {
+	if invalid, ok := errors.AsType[*model.Invalid](err); ok && invalid.Has("state") {
+		return illegalMove{From: c.user.State, Event: event, Message: invalid.Error(), Object: "User " + c.user.ID.String()}
+	}
+	return err
 }
 
 func giveRole(role model.Role) func(*call) (user, error) {

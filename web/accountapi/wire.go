@@ -29,6 +29,7 @@ func both(name, list string) envelope { return envelope{name, name, list} }
 //	attr       an attribute in XML
 //	text       the text of its parent in XML
 //	repeated   a slice without an element around it in XML
+//	inline     field values that stand in JSON beside the other keys
 //	required   a parameter whose absence is a 400
 //	needed     a parameter whose absence is a 422 when something is created, because its zero is a value too
 //	filled     a text that may be left out, but not sent blank

@@ -21,13 +21,13 @@ func TestAnAccessTokenIsShownOnceAndCanBeDeleted(t *testing.T) {
 	value := regexp.MustCompile(`[0-9a-f]{96}`).FindString(v.Text())
 	v.Sees("curl '" + g.AdminURL() + "/admin/api/services.json?access_token=" + value + "'")
 	expectCall(t, g.CallAdmin(harness.Request{Target: "/admin/api/services.json?access_token=" + value}), http.StatusOK)
-	grant := harness.Must(g.Core().Tokens.GrantOf(t.Context(), value))(t)
+	grant := harness.Must(g.Core().Tokens.GrantOf(t.Context(), value, ""))(t)
 	if !grant.ReadOnly || !slices.Equal(grant.Scopes, []model.Scope{model.ScopeAccountManagement}) {
 		t.Errorf("the token grants %+v", grant)
 	}
 	v.Follow("Done").Sees(harness.AdminEmail+" Account management Read-only").Lacks(value, "Expired")
 	v.Follow("Delete CI").Press("Delete access token").Sees("No access tokens")
-	if _, err := g.Core().Tokens.GrantOf(t.Context(), value); !errors.Is(err, model.ErrNotFound) {
+	if _, err := g.Core().Tokens.GrantOf(t.Context(), value, ""); !errors.Is(err, model.ErrNotFound) {
 		t.Errorf("the deleted token: %v", err)
 	}
 

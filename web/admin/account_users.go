@@ -13,7 +13,9 @@ import (
 )
 
 func readUser(form *page.Form) model.UserSettings {
-	return model.UserSettings{Username: form.Text("username"), Email: form.Text("email"), Role: model.Role(form.Text("role"))}
+	return model.UserSettings{
+		Username: form.Text("username"), Email: form.Text("email"), Role: model.Role(form.Text("role")), Fields: form.FieldValues(model.OnUsers),
+	}
 }
 
 // readNewUser makes the user active: an admin's word needs no confirming.

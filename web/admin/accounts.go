@@ -46,7 +46,9 @@ func newAccountForm(c echo.Context) error { return page.Render(c, views.NewAccou
 
 func (p *portal) createAccount(c echo.Context) error {
 	form := page.ReadForm(c)
-	input := consumers.NewAccount{OrgName: form.Text("org_name"), User: readNewUser(form), DefaultPlans: form.Bool("default_plans")}
+	input := consumers.NewAccount{
+		OrgName: form.Text("org_name"), Fields: form.FieldValues(model.OnAccounts), User: readNewUser(form), DefaultPlans: form.Bool("default_plans"),
+	}
 	if err := form.Err(); err != nil {
 		return page.Reject(c, err, newAccountForm)
 	}
@@ -80,8 +82,11 @@ func editAccountForm(c echo.Context) error {
 }
 
 func (p *portal) updateAccount(c echo.Context) error {
+	form := page.ReadForm(c)
 	account, err := p.Accounts.Update(c.Request().Context(), accountOf(c).ID,
-		func(s *model.AccountSettings) { s.OrgName = page.ReadForm(c).Text("org_name") })
+		func(s *model.AccountSettings) {
+			s.OrgName, s.Fields = form.Text("org_name"), form.FieldValues(model.OnAccounts)
+		})
 	if err != nil {
 		return page.Reject(c, err, editAccountForm)
 	}

@@ -18,7 +18,7 @@ func TestCreateEditAndDeleteAnAccount(t *testing.T) {
 	if v.Value("email") != "nobody" {
 		t.Errorf("the form came back with the email %q", v.Value("email"))
 	}
-	v.Press("Create account", "org_name", name, "username", "shop", "email", " Shop@Example.test ").Sees("Created "+name, "shop@example.test", "No password")
+	v.Press("Create account", "org_name", name, "username", "shop", "email", " Shop@Example.test ").Sees("Created "+name, "Shop@Example.test", "No password")
 	v.Follow("Edit account").Press("Save changes", "org_name", " ").Gets(rejected, "Organisation can't be blank.")
 	v.Press("Save changes", "org_name", "Shop").Sees("Saved Shop.")
 	v.Follow("Edit account").Follow("Delete account").Sees("1 user and 0 applications").Press("Delete account").Sees("No accounts yet")

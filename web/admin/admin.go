@@ -49,6 +49,7 @@ type Deps struct {
 	Sessions     *access.Sessions
 	Passwords    *access.Passwords
 	Tokens       *access.Tokens
+	Fields       *provider.Fields
 	Settings     *provider.Settings
 	AuditLog     *change.AuditLog
 	Syncs        *outbox.Syncs
@@ -84,12 +85,13 @@ func Mount(e *echo.Echo, deps Deps) {
 	public, g := p.sessions.Mount(e, site, p.requireSetUp)
 	public.GET(setUpPath, p.setUpForm)
 	public.POST(setUpPath, p.setUp)
-	g = g.Group("", enforceReadOnly(g))
+	g = g.Group("", enforceReadOnly(g), p.enforcePermissions)
 	p.insightRoutes(g)
 	p.serviceRoutes(g)
 	p.backendRoutes(g)
 	p.documentRoutes(g)
-	p.accountRoutes(g)
+	p.accountRoutes(g.Group("", p.Shared.WithFields))
+	p.fieldRoutes(g)
 	p.clientSyncRoutes(g)
 	p.refusalRoutes(g)
 	p.accessRoutes(g)

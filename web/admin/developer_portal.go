@@ -91,7 +91,7 @@ func (p *portal) makePasswordLink(c echo.Context) error {
 	if err != nil {
 		return page.Failed(c, err, accountURL(c))
 	}
-	page.HandOver(c, accountURL(c), page.Issued{Subject: user.Email, Secret: model.LinkURL(settings.URL(), model.SetPasswordPath, token, "")})
+	page.HandOver(c, accountURL(c), page.Issued{Subject: user.Title(), Secret: model.LinkURL(settings.URL(), model.SetPasswordPath, token, "")})
 	return page.Redirect(c, accountURL(c))
 }
 

@@ -24,6 +24,8 @@ func (p *portal) insightRoutes(g *page.Routes) {
 	admin.Form("", p.editAdminForm, p.setAdminRole)
 	admin.POST("/link", p.renewAdminLink)
 	admin.Form("/suspend", p.adminPage(views.SuspendAdmin), p.moveAdmin(model.Suspend))
+	admin.POST("/activate", p.moveAdmin(model.Activate))
+	admin.POST("/unlimit", p.unlimitAdmin)
 	admin.POST("/unsuspend", p.moveAdmin(model.Unsuspend))
 	admin.Form("/delete", p.adminPage(views.DeleteAdmin), p.deleteAdmin)
 }

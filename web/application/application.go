@@ -43,10 +43,11 @@ func (p Pages) Detail(c echo.Context) (views.Detail, error) {
 	metrics, metricsErr := p.Catalogue.Metrics(ctx, app.ServiceID)
 	reports, reportsErr := p.Standings.Standing(ctx, app.ID)
 	refused, refusedErr := p.Refusals.OfApplication(ctx, app.ID, refusals.Filter{Paging: model.Paging{Number: 1, Size: recentRefusals}})
-	if err := errors.Join(deploymentsErr, metricsErr, reportsErr, refusedErr); err != nil {
+	unusedKeys, keysErr := p.Scope(c).CountUnusedKeys(ctx, app)
+	if err := errors.Join(keysErr, deploymentsErr, metricsErr, reportsErr, refusedErr); err != nil {
 		return views.Detail{}, err
 	}
-	detail := views.Detail{Application: app, Deployments: deployments, Refusals: refused, Visitor: signin.User(c).Actor(), Now: p.Now()}
+	detail := views.Detail{Application: app, Deployments: deployments, Refusals: refused, UnusedKeys: unusedKeys, Visitor: signin.User(c).Actor(), Now: p.Now()}
 	if app.Service.AuthMode == model.AuthOIDC {
 		detail.Providers = p.providers(ctx, detail.Deployments)
 	}

@@ -11,7 +11,9 @@ import (
 
 // ReadSettings reads the fields of views/application.Fields.
 func ReadSettings(form *page.Form) model.ApplicationSettings {
-	return model.ApplicationSettings{Name: form.Text("name"), Description: form.Text("description"), RedirectURL: form.Text("redirect_url")}
+	return model.ApplicationSettings{
+		Name: form.Text("name"), Description: form.Text("description"), RedirectURL: form.Text("redirect_url"), Fields: form.FieldValues(model.OnApplications),
+	}
 }
 
 func (p Pages) update(c echo.Context) error {

@@ -12,6 +12,7 @@ import (
 	"gatehouse/internal/oidc"
 	"gatehouse/internal/services"
 	"gatehouse/internal/usage/stats"
+	"gatehouse/views/ui"
 	"gatehouse/web/signin"
 )
 
@@ -54,3 +55,16 @@ type Issuers interface {
 
 // Scope is the visitor's.
 func (s Sources) Scope(c echo.Context) consumers.Scope { return s.ScopeOf(signin.User(c)) }
+
+// WithFields is the middleware of the pages that show or ask for the provider's fields.
+func (s Sources) WithFields(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		ctx := c.Request().Context()
+		fields, err := s.Scope(c).Fields(ctx)
+		if err != nil {
+			return err
+		}
+		c.SetRequest(c.Request().WithContext(ui.WithFields(ctx, fields, signin.User(c).Actor())))
+		return next(c)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -69,6 +70,17 @@ func (f *Form) Price(name string) model.Price {
 		f.invalid.Add(name, "%v", err)
 	}
 	return price
+}
+
+// FieldValues reads the inputs of ui.DefinedInputs. Which of them count is decided where they are stored.
+func (f *Form) FieldValues(target model.FieldTarget) model.FieldValues {
+	values, prefix := model.FieldValues{}, model.FieldDefinition{FieldSettings: model.FieldSettings{Target: target}}.Key()
+	for key := range f.typed {
+		if name, ok := strings.CutPrefix(key, prefix); ok {
+			values[name] = f.Text(key)
+		}
+	}
+	return values
 }
 
 // Err reports the fields that could not be read.

@@ -16,9 +16,10 @@ import (
 func (p *portal) entranceRoutes(public *page.Routes, sessions signin.Sessions) {
 	public.GET(logoPath, page.Logo(p.Brand))
 	public.GET(accentPath, p.accentStylesheet)
-	public.Form(views.SignUpURL, signUpForm, p.signUp)
 	public.Form(model.ForgotPasswordPath, forgotPasswordForm, p.requestReset)
-	public.Form(model.InvitationPath, p.invitationForm, p.acceptInvitation(sessions))
+	asking := public.Group("", p.WithFields)
+	asking.Form(views.SignUpURL, signUpForm, p.signUp)
+	asking.Form(model.InvitationPath, p.invitationForm, p.acceptInvitation(sessions))
 }
 
 func signUpForm(c echo.Context) error {
@@ -32,6 +33,7 @@ func (p *portal) signUp(c echo.Context) error {
 	form, ctx := page.ReadForm(c), c.Request().Context()
 	err := p.SignUps.SignUp(ctx, access.SignUpRequest{
 		OrgName: form.Text("org_name"), Email: form.Text("email"), Password: form.Text("password"),
+		AccountFields: form.FieldValues(model.OnAccounts), UserFields: form.FieldValues(model.OnUsers),
 		Next: signin.Next(c), From: p.ClientAddr(c.Request()),
 	})
 	if err != nil {
@@ -59,7 +61,8 @@ func (p *portal) invitationForm(c echo.Context) error {
 	}
 	props := signinviews.LinkProps{
 		Title: "Join your team", Description: "You are invited to " + invitation.OrgName + ".", Button: "Accept invitation",
-		URL: model.InvitationPath, Email: invitation.Email, Token: c.FormValue("token"), Next: signin.Next(c),
+		URL: model.InvitationPath, Login: invitation.WrittenEmail, Token: c.FormValue("token"), Next: signin.Next(c),
+		AsksFields: invitation.AccountID != nil,
 	}
 	if invitation.AccountID == nil {
 		props.Title, props.Description, props.Button = "Finish signing up", "Choose your password for "+invitation.OrgName+".", "Create account"
@@ -72,7 +75,7 @@ func (p *portal) acceptInvitation(sessions signin.Sessions) echo.HandlerFunc {
 		var user model.User
 		password, err := signin.NewPassword(page.ReadForm(c))
 		if err == nil {
-			user, err = p.SignUps.AcceptInvitation(c.Request().Context(), c.FormValue("token"), password)
+			user, err = p.SignUps.AcceptInvitation(c.Request().Context(), c.FormValue("token"), password, page.ReadForm(c).FieldValues(model.OnUsers))
 		}
 		if err != nil {
 			return page.Reject(c, err, p.invitationForm)

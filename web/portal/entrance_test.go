@@ -84,7 +84,7 @@ func TestSignUpWithoutMailAnswersAlikeAndLeadsOn(t *testing.T) {
 	if fresh.Text() != taken.Text() || strings.Replace(fresh.URL.String(), "newcomer", "owner", 1) != taken.URL.String() {
 		t.Errorf("the answers differ:\n%s %s\n%s %s", fresh.URL, fresh.Text(), taken.URL, taken.Text())
 	}
-	fresh.Press("Sign in", "password", secondPassword).Sees("keys of Lab", newcomer)
+	fresh.Press("Sign in", "password", secondPassword).Sees("keys of Lab", "Newcomer@Example.test")
 	taken.Press("Sign in", "password", secondPassword).Gets(http.StatusUnprocessableEntity)
 	if next := e.visit("/sign-up?next=//example.test").Value("next"); next != "/" {
 		t.Errorf("next is %q", next)

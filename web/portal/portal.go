@@ -60,5 +60,7 @@ func Mount(e *echo.Echo, deps Deps) {
 	public, g := sessions.Mount(e, site)
 	p.entranceRoutes(public, sessions)
 	p.teamRoutes(g)
+	g = g.Group("", p.WithFields)
+	p.accountRoutes(g)
 	p.applicationRoutes(public, g)
 }

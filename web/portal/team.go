@@ -26,7 +26,7 @@ func (p *portal) showTeam(c echo.Context) error {
 func (p *portal) invite(c echo.Context) error {
 	form := page.ReadForm(c)
 	email := model.NormalEmail(form.Text("email"))
-	link, err := p.Teams.Invite(c.Request().Context(), signin.User(c), email, model.Role(form.Text("role")))
+	link, err := p.Teams.Invite(c.Request().Context(), signin.User(c), form.Text("email"), model.Role(form.Text("role")))
 	if err != nil {
 		return page.Reject(c, err, p.showTeam)
 	}

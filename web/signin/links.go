@@ -24,7 +24,7 @@ func URLFor(c echo.Context, login string) string {
 func (s Sessions) Welcome(c echo.Context, user model.User, message string) error {
 	err := s.Start(c, user)
 	if barred, ok := errors.AsType[*model.Invalid](err); ok {
-		return page.Flash(c, URLFor(c, user.Email), ui.Info, "Your password is set. "+barred.Error())
+		return page.Flash(c, URLFor(c, user.Title()), ui.Info, "Your password is set. "+barred.Error())
 	}
 	if err != nil {
 		return err
@@ -39,7 +39,7 @@ func (s Sessions) setPasswordForm(c echo.Context) error {
 	}
 	return page.Render(c, views.ChoosePassword(views.LinkProps{
 		Title: "Choose a password", Button: "Set password", URL: model.SetPasswordPath,
-		Email: user.Email, Token: c.FormValue("token"), Next: Next(c),
+		Login: user.Title(), Token: c.FormValue("token"), Next: Next(c),
 	}, page.State(c)))
 }
 

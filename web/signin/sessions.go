@@ -89,7 +89,7 @@ func (s Sessions) identify(next echo.HandlerFunc) echo.HandlerFunc {
 		c.Set(userKey, user)
 		c.SetRequest(c.Request().WithContext(change.WithActor(ctx, user.Actor())))
 		frame := page.Frame(c)
-		frame.User, frame.PasswordURL, frame.SignOutURL = user.Email, views.PasswordURL, views.SignOutURL
+		frame.User, frame.PasswordURL, frame.SignOutURL = user.Title(), views.PasswordURL, views.SignOutURL
 		return next(c)
 	}
 }

@@ -1,6 +1,6 @@
 -- What only the portals read: for each application a user, an audit entry, and hits and statuses in three hours.
-INSERT INTO users (realm, account_id, state, role, username, email, search_text, password_hash, created_at, updated_at)
-SELECT realm, n, state, role, 'Developer' || n, 'developer' || n || '@example.test',
+INSERT INTO users (realm, account_id, state, role, username, email, written_email, search_text, password_hash, created_at, updated_at)
+SELECT realm, n, state, role, 'Developer' || n, 'developer' || n || '@example.test', 'developer' || n || '@example.test',
        'developer' || n || '@example.test developer' || n, password_hash, created_at, updated_at
 FROM serial CROSS JOIN users WHERE id = (SELECT id FROM users WHERE account_id = 1);
 

@@ -94,14 +94,14 @@ func TestEverythingWorksAsItDid(t *testing.T) {
 	harness.Equal(t, "account and plan", fmt.Sprint(custom.Account.OrgName, ", ", custom.Plan.Name, ", ", custom.Plan.Published), "Customer 2, Basic (custom), false")
 	harness.Equal(t, "created", custom.CreatedAt.UTC().Format(time.RFC3339), "2019-03-04T04:06:07Z")
 	user := harness.Must(m.Core().Users.List(ctx, access.UserFilter{Realm: model.Developers, AccountID: custom.AccountID}))(t)[0]
-	harness.Equal(t, "the user", fmt.Sprint(user.UserSettings, user.State), "{dev2 dev2@example.test admin}active")
+	harness.Equal(t, "the user", fmt.Sprint(user.UserSettings, user.State), "{dev2 dev2@example.test admin map[]}active")
 	if next := m.NewService(harness.ServiceSpec{Name: "Next"}); next.ID <= hostedID {
 		t.Errorf("a new service got the ID %d", next.ID)
 	}
 
 	m.reports("", "Passwords")
 	m.reports("", "Usage so far")
-	m.reports("", "custom fields", "phone of accounts")
+	m.reports("phone of accounts", "custom fields")
 	harness.Equal(t, "the custom plan", custom.Plan.Custom && custom.Plan.StandardID() == m.application("App 601").PlanID, true)
 	if !strings.Contains(m.progress.String(), fmt.Sprintf("applications: %d of %[1]d", applications+5)) {
 		t.Errorf("the progress was %s", m.progress)

@@ -62,6 +62,7 @@ func busyInstallation(t *testing.T) *installation {
 	in.addOIDCService()
 	in.addStaff()
 	in.openPortal(colleague)
+	in.addFields()
 	return in
 }
 

@@ -16,6 +16,9 @@ type Content struct {
 	Services     []Service
 	Accounts     []Account
 	Applications []Application
+	// Fields are in order of position.
+	Fields []Field
+	Staff  []StaffUser
 }
 
 // Backend is a backend with its metrics, parents first, and its rules.
@@ -140,4 +143,6 @@ type Count struct {
 // Result says what an import did.
 type Result struct {
 	Backends, Documents, Services, Plans, Accounts, Users, Applications Count
+	// Fields leaves out the built-in ones.
+	Fields, Staff Count
 }

@@ -26,6 +26,9 @@ func (c *Client) Read(ctx context.Context) (s Snapshot, err error) {
 	if s.Accounts, err = listWhole(ctx, c, listing{"/accounts", "accounts", true}, "accounts' users", c.readUsers); err != nil {
 		return s, err
 	}
+	if err := c.readFieldsAndStaff(ctx, &s); err != nil {
+		return s, err
+	}
 	readService := func(ctx context.Context, service *Service) error { return c.readService(ctx, service, s.Applications) }
 	if s.Services, err = listWhole(ctx, c, listing{path: "/services", key: "services"}, "services", readService); err != nil {
 		return s, err

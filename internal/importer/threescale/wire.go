@@ -17,6 +17,8 @@ type Snapshot struct {
 	Services     []Service
 	Accounts     []Account
 	Applications []Application
+	Fields       []Field
+	Staff        []StaffUser
 }
 
 // Scalar is a value that comes as a string in one release and as a number in another.

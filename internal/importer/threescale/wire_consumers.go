@@ -9,6 +9,9 @@ import (
 	"gatehouse/internal/model"
 )
 
+// OtherFields are the values of a provider's own fields, as JSON.
+type OtherFields map[string]json.RawMessage
+
 // Account is a developer account.
 type Account struct {
 	ID                     model.ID
@@ -17,9 +20,10 @@ type Account struct {
 	MonthlyBillingEnabled  bool      `json:"monthly_billing_enabled"`
 	MonthlyChargingEnabled bool      `json:"monthly_charging_enabled"`
 	CreatedAt              time.Time `json:"created_at"`
+	Annotations            map[string]string
 
-	OtherFields []string `json:"-"`
-	Users       []User   `json:"-"`
+	OtherFields OtherFields `json:"-"`
+	Users       []User      `json:"-"`
 	// UsersHidden is set if listing them was forbidden.
 	UsersHidden bool `json:"-"`
 }
@@ -30,7 +34,7 @@ type User struct {
 	State, Role, Username, Email string
 	CreatedAt                    time.Time `json:"created_at"`
 
-	OtherFields []string `json:"-"`
+	OtherFields OtherFields `json:"-"`
 }
 
 // Application has the credentials of its service's mode.
@@ -48,15 +52,15 @@ type Application struct {
 	RedirectURL              string    `json:"redirect_url"`
 	CreatedAt                time.Time `json:"created_at"`
 
-	OtherFields     []string `json:"-"`
-	AppKeys         []string `json:"-"`
-	ReferrerFilters []string `json:"-"`
+	OtherFields     OtherFields `json:"-"`
+	AppKeys         []string    `json:"-"`
+	ReferrerFilters []string    `json:"-"`
 }
 
 // UnmarshalJSON sets the custom fields aside.
 func (a *Account) UnmarshalJSON(data []byte) (err error) {
 	type plain Account
-	a.OtherFields, err = decodeStandard(data, (*plain)(a), "org_name credit_card_stored monthly_billing_enabled monthly_charging_enabled")
+	a.OtherFields, err = decodeStandard(data, (*plain)(a), "org_name annotations credit_card_stored monthly_billing_enabled monthly_charging_enabled")
 	return err
 }
 
@@ -76,9 +80,9 @@ func (a *Application) UnmarshalJSON(data []byte) (err error) {
 	return err
 }
 
-// decodeStandard decodes the standard fields, and names the others that hold something. Those are a provider's own, and
+// decodeStandard decodes the standard fields, and gives the others that hold something. Those are a provider's own, and
 // developers fill them in: encoding/json, which ignores letter case, would take a "Role" or a "State" for the standard one.
-func decodeStandard(data []byte, into any, names string) (others []string, err error) {
+func decodeStandard(data []byte, into any, names string) (others OtherFields, err error) {
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal(data, &fields); err != nil {
 		return nil, err
@@ -89,7 +93,10 @@ func decodeStandard(data []byte, into any, names string) (others []string, err e
 			continue
 		}
 		if delete(fields, name); !slices.Contains([]string{"null", `""`, "{}", "[]"}, string(value)) {
-			others = append(others, name)
+			if others == nil {
+				others = OtherFields{}
+			}
+			others[name] = value
 		}
 	}
 	if data, err = json.Marshal(fields); err != nil {

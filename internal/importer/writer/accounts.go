@@ -16,6 +16,8 @@ func (i *importing) importAccount(a imported.Account) error {
 		return err
 	}
 	account, err := findImported[model.Account](i, c)
+	account.Fields = i.takeValues(c, model.OnAccounts, account.Fields, a.Fields)
+	account.Annotations = i.takeEntries(c, imported.AnnotationParts, account.Annotations, a.Annotations, func(string) bool { return true })
 	if err == nil && c.anyChanged() {
 		if c.isNew() {
 			account.CreatedAt = a.CreatedAt
@@ -36,7 +38,7 @@ func (i *importing) importAccount(a imported.Account) error {
 	i.accounts[a.ID] = account.ID
 	for _, user := range a.Users {
 		if err := i.importUser(account.ID, user); err != nil {
-			if err := i.leaveOut(fmt.Sprintf("User %q of %q", user.Email, a.OrgName), &i.result.Users, err); err != nil {
+			if err := i.leaveOut(fmt.Sprintf("User %q of %q", user.Title(), a.OrgName), &i.result.Users, err); err != nil {
 				return err
 			}
 		}
@@ -53,11 +55,11 @@ func (i *importing) importUser(accountID model.ID, u imported.User) error {
 	if err != nil {
 		return err
 	}
-	if !c.anyChanged() {
-		return i.settle(c, user.ID, &i.result.Users)
-	}
 	if c.isNew() {
 		user = model.User{Realm: model.Developers, AccountID: &accountID, CreatedAt: u.CreatedAt}
+	}
+	if user.Fields = i.takeValues(c, model.OnUsers, user.Fields, u.Fields); !c.anyChanged() {
+		return i.settle(c, user.ID, &i.result.Users)
 	}
 	if c.changed(imported.SettingsPart) {
 		takeUserSettings(&user.UserSettings, u.UserSettings)

@@ -23,6 +23,7 @@ func (i *importing) importApplication(a imported.Application) error {
 		c.keysNow = append(c.keysNow, i.Vault.Digest(value))
 	}
 	app, err := findImported[model.Application](i, c)
+	a.Fields = i.takeValues(c, model.OnApplications, app.Fields, a.Fields)
 	if err == nil && c.anyChanged() {
 		err = i.saveImportedApplication(&app, a, c)
 	}
@@ -46,6 +47,7 @@ func (i *importing) saveImportedApplication(app *model.Application, a imported.A
 	} else {
 		*app, err = consumers.FindApplication(i.View, app.ID)
 	}
+	app.Fields = a.Fields
 	if c.changed(imported.SettingsPart) {
 		takeApplicationSettings(&app.ApplicationSettings, a.ApplicationSettings)
 	}

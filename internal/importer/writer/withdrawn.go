@@ -76,7 +76,7 @@ func (i *importing) withdrawUser(mark *importMark, usersHidden map[model.ID]bool
 	if err != nil || user.AccountID != nil && usersHidden[*user.AccountID] {
 		return err
 	}
-	i.Notes.Add("User "+user.Email, "Deleted, because the source no longer has it.")
+	i.Notes.Add("User "+user.Title(), "Deleted, because the source no longer has it.")
 	return cmp.Or(access.DeleteUser(i.Tx, user, "deleted the user, as the source of the import has"), i.SQL.Delete(mark).Error)
 }
 

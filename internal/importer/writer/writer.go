@@ -55,6 +55,8 @@ type importing struct {
 	plans    map[model.ID]model.Plan
 	features map[model.ID]model.Feature
 	accounts map[model.ID]model.ID
+	// fields are the definitions here that stand for the source's.
+	fields model.Fields
 }
 
 var errDryRun = errors.New("this was a dry run")
@@ -94,6 +96,9 @@ func (i *importing) run(content imported.Content) error {
 	}
 	// What has gone goes first, since it may hold an email or a key that something new has now.
 	if err := i.withdraw(content); err != nil {
+		return err
+	}
+	if err := i.importFieldsAndStaff(content); err != nil {
 		return err
 	}
 	if err := importEach(i, "accounts", content.Accounts, i.importAccount); err != nil {

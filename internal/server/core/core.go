@@ -40,6 +40,7 @@ type Core struct {
 	Store    *change.Store
 	AuditLog *change.AuditLog
 	Settings *provider.Settings
+	Fields   *provider.Fields
 
 	Services     *services.Services
 	Integrations *services.Integrations
@@ -87,6 +88,7 @@ func New(options Options) *Core {
 		Store:    store,
 		AuditLog: change.NewAuditLog(store),
 		Settings: settings,
+		Fields:   provider.NewFields(store),
 
 		Services:     services.NewServices(store, integrations, consumers.OfService{}),
 		Integrations: integrations,

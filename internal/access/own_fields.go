@@ -1,0 +1,43 @@
+package access
+
+import (
+	"cmp"
+	"context"
+
+	"gatehouse/internal/change"
+	"gatehouse/internal/model"
+	"gatehouse/internal/provider"
+	"gatehouse/internal/storage/queries"
+)
+
+// SetOwnFields changes a developer's own values.
+func (t *Teams) SetOwnFields(ctx context.Context, developer model.User, sent model.FieldValues) error {
+	return t.store.Write(change.WithActor(ctx, developer.Actor()), func(tx *change.Tx) error {
+		user, err := queries.One[model.User](tx.SQL.Where("realm = ? AND id = ?", model.Developers, developer.ID))
+		if err != nil {
+			return err
+		}
+		var v model.Invalid
+		if err := editUser(tx, &v, &user, func(s *model.UserSettings) { s.Fields = sent }); err != nil {
+			return err
+		}
+		return saveUser(tx, &v, &user, "changed their own details")
+	})
+}
+
+// SetAccountFields changes the values of the account of which the developer is an admin.
+func (t *Teams) SetAccountFields(ctx context.Context, admin model.User, sent model.FieldValues) error {
+	return t.store.Write(change.WithActor(ctx, admin.Actor()), func(tx *change.Tx) error {
+		account, err := managedAccount(tx.View, admin.ID)
+		if err != nil {
+			return err
+		}
+		var v model.Invalid
+		account.Fields, err = provider.ApplyFields(tx.View, &v, model.FieldEdit{Target: model.OnAccounts, Stored: account.Fields, Sent: sent})
+		if err := cmp.Or(err, v.Err()); err != nil {
+			return err
+		}
+		tx.TouchAccount(account.ID)
+		return cmp.Or(tx.Save(&account), tx.Audit(account.Subject(), "changed the account's details"))
+	})
+}
