@@ -3,6 +3,7 @@ package access
 import (
 	"cmp"
 	"context"
+	"maps"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
@@ -18,8 +19,9 @@ func (t *Teams) SetOwnFields(ctx context.Context, developer model.User, sent mod
 			return err
 		}
 		var v model.Invalid
-		if err := editUser(tx, &v, &user, func(s *model.UserSettings) { s.Fields = sent }); err != nil {
-			return err
+		stored := user.Fields
+		if err := editUser(tx, &v, &user, func(s *model.UserSettings) { s.Fields = sent }); err != nil || maps.Equal(user.Fields, stored) {
+			return cmp.Or(err, v.Err())
 		}
 		return saveUser(tx, &v, &user, "changed their own details")
 	})
@@ -33,8 +35,9 @@ func (t *Teams) SetAccountFields(ctx context.Context, admin model.User, sent mod
 			return err
 		}
 		var v model.Invalid
-		account.Fields, err = provider.ApplyFields(tx.View, &v, model.FieldEdit{Target: model.OnAccounts, Stored: account.Fields, Sent: sent})
-		if err := cmp.Or(err, v.Err()); err != nil {
+		stored := account.Fields
+		account.Fields, err = provider.ApplyFields(tx.View, &v, model.FieldEdit{Target: model.OnAccounts, Stored: stored, Sent: sent})
+		if err := cmp.Or(err, v.Err()); err != nil || maps.Equal(account.Fields, stored) {
 			return err
 		}
 		tx.TouchAccount(account.ID)
