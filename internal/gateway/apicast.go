@@ -16,7 +16,7 @@ func (x *exchange) readCall() *policy.Reply {
 	}
 	x.Mapped = x.Seen
 	if x.route = x.program.routeOf(x.Seen.Path); x.route != nil {
-		x.PrivateURL = x.route.urls[0]
+		x.PrivateURL, x.RoutedByMount = cmp.Or(x.PrivateURL, x.route.urls[0]), len(x.program.mounted) > 0
 	}
 	if reply := x.match(x.program.rules, &x.Mapped); reply != nil {
 		return reply

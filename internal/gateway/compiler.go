@@ -33,6 +33,8 @@ type program struct {
 	// spellings are those of the header names that the chain sets.
 	spellings []fields.Spelling
 	now       func() time.Time
+	// logging is the chain's last such policy, or nil.
+	logging *policy.Logging
 	// cors says that the chain has that policy.
 	cors    bool
 	proxies peer.Proxies
@@ -72,6 +74,7 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 		if !entry.Enabled {
 			continue
 		}
+		setting.Position = len(p.chain)
 		compiled, err := policy.Compile(entry, setting)
 		if err != nil {
 			return nil, fmt.Errorf("policy %s: %w", entry.Name, err)
@@ -83,6 +86,9 @@ func (c Compiler) Compile(config model.Config) (directory.Program, error) {
 			for _, name := range setter.HeaderNames() {
 				p.spellings = append(p.spellings, fields.SpellingOf(name))
 			}
+		}
+		if logging, ok := compiled.(*policy.Logging); ok {
+			p.logging = logging
 		}
 		p.chain, p.names = append(p.chain, compiled), append(p.names, entry.Name)
 	}
@@ -133,6 +139,12 @@ func Warnings(config model.Config) []string {
 				warnings = append(warnings, fmt.Sprintf("Policy %s: %v.", entry.Name, doubt))
 			}
 		}
+	}
+	mounts := func(root bool) bool {
+		return slices.ContainsFunc(config.Routes, func(route model.Route) bool { return (route.Path == "/") == root })
+	}
+	if config.Policies.Enabled(policy.Routing) && mounts(true) && mounts(false) {
+		warnings = append(warnings, "Policy routing: it gets no calls, since backends that are mounted on paths come first, and the one on / takes all the rest.")
 	}
 	if err := (Compiler{}).CheckValue(config.OIDC.ClientIDClaim, config.OIDC.ClientIDClaimType); err != nil {
 		warnings = append(warnings, fmt.Sprintf("The client ID claim %v.", err))

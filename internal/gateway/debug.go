@@ -39,7 +39,7 @@ func (x *exchange) explain(header http.Header) {
 	header.Set("X-3scale-Hostname", hostname)
 	header.Set("X-3scale-Service-Id", service.ID.String())
 	header.Set("X-3scale-Service-Name", service.SystemName)
-	if x.route != nil && x.destination == &x.route.destination && !x.program.plain && x.route.name != "" {
+	if x.directed && x.Diversion == nil && !x.program.plain && x.route.name != "" {
 		header.Set("X-3scale-Backend", x.route.name)
 	}
 }

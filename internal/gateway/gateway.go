@@ -77,7 +77,8 @@ type exchange struct {
 	// route is the one that the path was under when the rules were matched, or nil, and belowMount what its rules saw.
 	route      *route
 	belowMount mapping.Request
-	// destination and upstreamPath are set once it is known where the call goes.
+	// directed says that it is known where the call goes. destination is then nil if a policy answers it.
+	directed     bool
 	destination  *destination
 	upstreamPath string
 	forward      proxy.Call
@@ -85,6 +86,10 @@ type exchange struct {
 	status    int
 	reason    model.Reason
 	requestID string
+	// These are for a logging policy.
+	ownBodySent    int
+	upstreamStatus int
+	upstreamTook   time.Duration
 	// callerID is the application under which a refusal was listed.
 	callerID model.ID
 	// cutOff says that the caller must see a broken response, not a short one.
@@ -122,10 +127,13 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // serve gives the reply that is still to be sent, if any, or else why the call was cut off.
 func (x *exchange) serve() (reply *policy.Reply, revocation *authrep.Revocation) {
 	defer func() { revocation = x.open.end() }()
-	if reply = x.decide(); reply == nil {
-		reply = x.relay(x.w)
+	switch reply = x.decide(); {
+	case reply != nil:
+		return reply, nil
+	case x.destination == nil:
+		return x.Diversion.Answer(&x.Call, x.Request.RequestURI), nil
 	}
-	return reply, nil
+	return x.relay(x.w), nil
 }
 
 func (g *Gateway) newExchange(r *http.Request, site *directory.Site) *exchange {

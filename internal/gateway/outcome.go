@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"gatehouse/internal/directory"
+	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 )
 
@@ -27,6 +28,25 @@ type Outcome struct {
 	Reason    model.Reason
 	RequestID string
 	Duration  time.Duration
+
+	// logged is nil unless the chain has a logging policy.
+	logged *exchange
+}
+
+// LogLine is what the access log should say of the call. It can be asked for only until CallEnded returns.
+func (o *Outcome) LogLine() policy.LogLine {
+	x := o.logged
+	if x == nil {
+		return policy.LogLine{}
+	}
+	end := policy.Ending{
+		Status: o.Status, Header: x.w.Header(), BodySent: x.forward.BodySent + int64(x.ownBodySent), Took: o.Duration,
+		UpstreamStatus: x.upstreamStatus, UpstreamTook: x.upstreamTook, Mask: x.mask(),
+	}
+	if backend := x.forward.Backend; backend != nil {
+		end.UpstreamAddress = backend.Addresses()[x.forward.Address].HostAndPort()
+	}
+	return x.program.logging.Line(&x.Call, end)
 }
 
 // nginx's statuses for calls that got none. They are never sent.
@@ -44,6 +64,9 @@ func (x *exchange) outcome(took time.Duration) Outcome {
 	}
 	if app := x.Verdict.Application; app != nil {
 		outcome.ApplicationID = app.ID
+	}
+	if x.program != nil && x.program.logging != nil {
+		outcome.logged = x
 	}
 	return outcome
 }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"time"
 
 	"gatehouse/internal/gateway/location"
 	"gatehouse/internal/gateway/policy"
@@ -24,7 +25,10 @@ func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 	x.forward = proxy.Call{
 		Request: x.Request, Backend: x.destination.backend, Observer: x,
 		RawPath: x.upstreamPath, Query: x.Seen.Query, BareQuery: x.BareQuery,
-		Spellings: x.program.spellings, Timeouts: x.Timeouts, ResponseLimit: x.ResponseLimit,
+		Spellings: x.program.spellings, Timeouts: x.Timeouts, ResponseLimit: x.ResponseLimit, Retries: x.Retries,
+	}
+	if x.program.logging != nil {
+		defer func(began time.Time) { x.upstreamTook = time.Since(began) }(time.Now())
 	}
 	err := x.gateway.forwarder.Forward(w, &x.forward)
 	if err == nil {
@@ -58,14 +62,18 @@ func (x *exchange) relay(w http.ResponseWriter) *policy.Reply {
 
 // UpstreamResponded lets the policies see the upstream's response before the caller does.
 func (x *exchange) UpstreamResponded(status int, header http.Header, length int64) (int, error) {
+	x.upstreamStatus = status
 	if own := x.destination.locations; own != nil && location.In(header) {
+		if x.Diversion != nil {
+			own = []*location.Private{own[0].At(x.Diversion.Mount)}
+		}
 		own[x.forward.Address].Rewrite(header, x.publicAddress(), slices.Concat(own, x.program.locations)...)
 	}
 	if reply := x.finish(policy.Response{Status: status, Header: header, Length: length, FromUpstream: true}); reply != nil {
 		return 0, replaced{reply}
 	}
-	x.status = status
-	return status, nil
+	x.status = x.SentStatus
+	return x.status, nil
 }
 
 // answer sends the gateway's own reply.
@@ -92,23 +100,33 @@ func (x *exchange) answer(w http.ResponseWriter, reply *policy.Reply) {
 	}
 	// Only the caller sees another status: policies, statistics and logs keep the real one.
 	status, body := reply.Status, reply.Body
-	if mediaType := grpcMediaType(x.Request); mediaType != "" && reply.Reason != "" {
+	mediaType := grpcMediaType(x.Request)
+	refusesGRPC := mediaType != "" && reply.Reason != ""
+	if refusesGRPC {
 		setGRPCRefusal(header, x.Request, mediaType, reply)
 		status, body = http.StatusOK, ""
 	}
 	if x.program != nil {
 		x.finish(policy.Response{Status: reply.Status, Header: header, Length: int64(len(body))})
+		if !refusesGRPC {
+			status, x.status = x.SentStatus, x.SentStatus
+		}
+	}
+	if status == http.StatusResetContent {
+		body = "" // the listeners drop that of a 204 or a 304 themselves
 	}
 	w.WriteHeader(status)
-	_, _ = io.WriteString(w, body) // a caller who has gone needs no answer
+	x.ownBodySent, _ = io.WriteString(w, body) // a caller who has gone needs no answer
 }
 
 // finish is the last step for every response of a known service. Only an upstream's can be replaced.
 func (x *exchange) finish(response policy.Response) *policy.Reply {
+	x.SentStatus = response.Status
 	for _, p := range x.program.chain {
 		if reply := p.Respond(&x.Call, response); reply != nil && response.FromUpstream {
 			return reply
 		}
+		response.Status = x.SentStatus
 	}
 	if x.debug {
 		x.explain(response.Header)

@@ -25,7 +25,9 @@ type routes struct {
 	all          []*route
 	// locations are those of every route's addresses.
 	locations []*location.Private
-	plain     bool
+	// targets are the APIs that policies send calls to.
+	targets map[*policy.Target]*destination
+	plain   bool
 }
 
 // route is a mounted backend.
@@ -47,6 +49,11 @@ type destination struct {
 
 func (p *program) compileRoutes(config model.Config) error {
 	settings := proxy.Settings{HostRewrite: config.HostRewrite, SecretToken: config.SecretToken, CA: config.UpstreamCA}
+	for _, step := range p.chain {
+		if connector, ok := step.(policy.Connector); ok {
+			connector.Connect(&settings)
+		}
+	}
 	p.mounted, p.plain = map[string]*route{}, config.Plain()
 	for _, deployed := range config.AllRoutes() {
 		r := &route{mount: strings.TrimSuffix(deployed.Path, "/"), name: deployed.Backend}
@@ -68,6 +75,28 @@ func (p *program) compileRoutes(config model.Config) error {
 		return errors.New("there is no backend")
 	}
 	slices.SortStableFunc(p.locations, location.MostSpecificFirst)
+	return p.compileTargets(settings)
+}
+
+func (p *program) compileTargets(settings proxy.Settings) error {
+	p.targets = map[*policy.Target]*destination{}
+	for _, step := range p.chain {
+		diverter, ok := step.(policy.Diverter)
+		if !ok {
+			continue
+		}
+		for _, target := range diverter.Targets() {
+			own := settings
+			if target.Host != "" || !target.UsesHostRewrite {
+				own.HostRewrite = target.Host
+			}
+			d, err := p.newDestination([]string{target.URL}, "", own)
+			if err != nil {
+				return err
+			}
+			p.targets[target] = &d
+		}
+	}
 	return nil
 }
 
@@ -104,14 +133,19 @@ func (r *routes) routeOf(path string) *route {
 // direct settles where the call goes, once every rewrite has been made and before anything is counted.
 func (x *exchange) direct() *policy.Reply {
 	var detail string
-	switch {
+	switch to := x.Diversion; {
 	case x.Seen.Path != x.Mapped.Path && x.program.routeOf(x.Seen.Path) != x.route:
 		// It would reach a backend whose rules and limits it has not met.
 		detail = "a rewrite behind apicast moves the path to another mount than the rules saw: put that policy before apicast"
+	case to != nil:
+		x.destination, x.upstreamPath = x.program.targets[to.Target], cmp.Or(to.RawPath, belowMount(x.Seen.RawPath, to.Mount))
+		x.directed = true
+		return nil
 	case x.route == nil:
 		detail = "no backend is mounted on this path"
 	default:
 		x.destination, x.upstreamPath = &x.route.destination, belowMount(x.Seen.RawPath, x.route.mount)
+		x.directed = true
 		return nil
 	}
 	return &policy.Reply{ErrorReply: x.Integration.NoMatch, Reason: model.NoRuleMatched, Detail: detail}

@@ -77,6 +77,10 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 	if app := x.findCaller(); app != nil && !x.isStray(app) {
 		trial.ApplicationID = app.ID
 	}
+	if reply == nil && x.destination == nil {
+		// Without the query, where the application's credentials may have been added.
+		reply = x.Diversion.Answer(&x.Call, x.mask().Path(r.RequestURI))
+	}
 	if reply != nil {
 		trial.Reply, trial.Reason = &reply.ErrorReply, reply.Reason
 	} else {

@@ -41,7 +41,11 @@ func (x *exchange) trace(index int, access bool, reply *policy.Reply) {
 	case reply != nil:
 		x.trial.ended(name, reply)
 	case access:
-		x.trial.passed(name, "lets the request go on")
+		detail := "lets the request go on"
+		if describer, ok := x.program.chain[index].(policy.Describer); ok {
+			detail = describer.Describe(&x.Call, x.maskedPath())
+		}
+		x.trial.passed(name, "%s", detail)
 	}
 }
 
@@ -63,10 +67,10 @@ func (x *exchange) traceAuthorization(reply *policy.Reply) {
 		reason = reply.Reason
 	}
 	switch {
-	case x.destination == nil:
+	case !x.directed:
 		x.trial.ended("Backend", reply)
 		return
-	case !x.program.plain:
+	case !x.program.plain && x.Diversion == nil:
 		x.trial.passed("Backend", "%s is mounted on %s", cmp.Or(x.route.name, "the private base URL"), cmp.Or(x.route.mount, "/"))
 	}
 	for _, check := range []struct {

@@ -167,6 +167,7 @@ func policyField(in *policyform.Input) ui.Field {
 		field.Hint += " Leave empty to keep the saved value."
 	case in.Secret:
 		field.Hint += " It is not shown again once saved."
+	case in.PEM:
 	case in.Clearable():
 		field.Hint = "One to a line. An empty list is saved, which matches nothing."
 	case in.Shape == policy.Texts:

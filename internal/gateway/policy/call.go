@@ -40,8 +40,13 @@ type Call struct {
 	// Rules are the mapping rules that matched.
 	Rules []*model.Rule
 
-	// PrivateURL is the first of the backend that the path leads to. It is empty until apicast has found one.
+	// PrivateURL is the first of those that the call would go to. It is empty until apicast or a policy has found one.
 	PrivateURL string
+
+	// RoutedByMount says that the path is under a mount, in a service that has others than /.
+	RoutedByMount bool
+	// Diversion is nil unless a policy takes the call elsewhere.
+	Diversion *Diversion
 
 	// Mapped is what Seen was when apicast read it.
 	Mapped mapping.Request
@@ -53,6 +58,9 @@ type Call struct {
 	Timeouts           proxy.Timeouts
 	// ResponseLimit, unless 0, is where a response of unknown length is cut off.
 	ResponseLimit int64
+	Retries       int
+	// SentStatus is that of the response in Respond. A policy may change it to another final one.
+	SentStatus int
 
 	formRead bool
 	// work is shared by all of the chain's templates, regular expressions and patterns.
@@ -61,6 +69,8 @@ type Call struct {
 	sentHeader http.Header
 	// id is empty until a template asks for it.
 	id string
+	// logged is set in the stand-in that a log line's templates run on.
+	logged *loggedCall
 }
 
 func (c *Call) claims() oidc.Claims {

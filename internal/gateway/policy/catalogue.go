@@ -32,7 +32,9 @@ type Kind struct {
 
 // Setting is what a policy knows of its surroundings when it is compiled.
 type Setting struct {
-	Proxies      peer.Proxies
+	Proxies peer.Proxies
+	// Position counts the enabled policies before it.
+	Position     int
 	AfterAPIcast bool
 	AuthFailed   model.ErrorReply
 	// Verifier is the one that calls' tokens have passed. It is nil if the version has no issuer.
@@ -47,6 +49,7 @@ func Catalogue() []Kind {
 		referrerKind(), corsKind(), ipCheckKind(), headersKind(), urlRewritingKind(), defaultCredentialsKind(),
 		maintenanceModeKind(), payloadLimitsKind(), rateLimitHeadersKind(), upstreamConnectionKind(),
 		claimCheckKind(), roleCheckKind(), introspectionKind(),
+		routingKind(), upstreamKind(), capturesKind(), retryKind(), statusOverwriteKind(), mtlsKind(), httpProxyKind(), loggingKind(), echoKind(),
 		idle("websocket", "WebSocket", "WebSockets always pass."),
 		idle("caching", "Auth caching", "Every call is checked in process, so there is nothing to cache."),
 		idle("3scale_batcher", "3scale batcher", "Every call is counted in process, so there is nothing to batch."),
@@ -66,7 +69,10 @@ func Find(name string) (Kind, bool) {
 // A fault in one field of the configuration is a *FieldError.
 func Compile(entry model.Policy, setting Setting) (Policy, error) {
 	kind, ok := Find(entry.Name)
-	if !ok {
+	switch {
+	case Lacks(entry.Name):
+		return nil, errLacking
+	case !ok:
 		return nil, errors.New("there is no such policy")
 	}
 	return kind.compile(entry.Configuration, setting)

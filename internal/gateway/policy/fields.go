@@ -25,18 +25,22 @@ const (
 )
 
 // Field describes one part of a configuration, for checking it and for building its form.
-// It is read from the tags of the configuration's struct: json, label, hint, options, default and is.
+// It is read from the tags of the configuration's struct: json, label, hint, options, otherwise, default and is.
 type Field struct {
 	Name, Label, Hint string
 	Shape             Shape
 	// Options, if any, are the only values that a Text or an item of Texts may have.
 	Options []string
+	// Otherwise says why there are no other Options.
+	Otherwise string
 	// Default is what an absent field means.
 	Default  string
 	Required bool
 	// Secret values are never shown again. Long ones have several lines.
 	Secret, Long bool
-	Fields       []Field
+	// PEM marks Texts whose items are certificates, and not lines.
+	PEM    bool
+	Fields []Field
 }
 
 // httpMethods is a list of methods, in which none or ANY means all.
@@ -54,6 +58,7 @@ func describe(config reflect.Type) []Field {
 			Name: f.Tag.Get("json"), Label: f.Tag.Get("label"), Hint: f.Tag.Get("hint"),
 			Options: strings.Fields(f.Tag.Get("options")), Default: f.Tag.Get("default"),
 			Required: slices.Contains(is, "required"), Secret: slices.Contains(is, "secret"), Long: slices.Contains(is, "long"),
+			PEM: slices.Contains(is, "pem"), Otherwise: f.Tag.Get("otherwise"),
 		}
 		switch f.Type {
 		case reflect.TypeFor[model.ValueType]():
@@ -112,6 +117,9 @@ func (f Field) complete(value reflect.Value) error {
 	}
 	switch f.Shape {
 	case Text:
+		if value.Len() == 0 {
+			return nil // an optional choice that has no default
+		}
 		return f.checkOption(value.String())
 	case Whole, Decimal:
 		if value.Convert(reflect.TypeFor[float64]()).Float() < 0 {
@@ -138,6 +146,9 @@ func (f Field) complete(value reflect.Value) error {
 func (f Field) checkOption(value string) error {
 	if len(f.Options) == 0 || slices.Contains(f.Options, value) {
 		return nil
+	}
+	if f.Otherwise != "" {
+		return fmt.Errorf("must be %s: %s", strings.Join(f.Options, " or "), f.Otherwise)
 	}
 	return fmt.Errorf("must be one of %s", strings.Join(f.Options, ", "))
 }

@@ -29,7 +29,7 @@ type realmRole struct {
 type clientRole struct {
 	Name       string          `json:"name" label:"Role" is:"required"`
 	NameType   model.ValueType `json:"name_type" label:"Role type"`
-	Client     string          `json:"client" label:"Client" is:"required"`
+	Client     string          `json:"client" label:"Client" hint:"Without one, the role admits nobody in a whitelist. In a blacklist, it is that of any client."`
 	ClientType model.ValueType `json:"client_type" label:"Client type"`
 }
 
@@ -38,6 +38,9 @@ type role struct {
 	name   value
 	client *value
 }
+
+// lacksClient is true of the roles that 3scale's toolbox makes from an OpenAPI document's scopes.
+func (r role) lacksClient() bool { return r.client != nil && r.client.Source() == "" }
 
 type compiledScope struct {
 	resource
@@ -102,7 +105,7 @@ func compileRoleScope(scope roleScope) (compiledScope, error) {
 }
 
 func (p *roleCheck) Access(call *Call) *Reply {
-	fits := false
+	fits, detail := false, "the token's roles do not allow this call"
 	for _, scope := range p.scopes {
 		covered, reply := scope.covers(call)
 		if reply != nil {
@@ -112,21 +115,31 @@ func (p *roleCheck) Access(call *Call) *Reply {
 			continue
 		}
 		var err error
-		if fits, err = combine("and", scope.roles, func(r role) (bool, error) { return r.held(call) }); err != nil {
+		if fits, err = combine("and", scope.roles, func(r role) (bool, error) { return r.held(call, p.whitelist) }); err != nil {
 			return Fail(err)
 		}
 		if fits {
 			break
 		}
+		if p.whitelist && slices.ContainsFunc(scope.roles, role.lacksClient) {
+			detail = "the token's roles do not allow this call, and a client role in the policy names no client, so that no token has it"
+		}
 	}
 	if call.Token != nil && fits == p.whitelist {
 		return nil
 	}
-	return &Reply{ErrorReply: p.failed, Reason: model.RoleNotAllowed, Detail: "the token's roles do not allow this call"}
+	return &Reply{ErrorReply: p.failed, Reason: model.RoleNotAllowed, Detail: detail}
 }
 
-func (r role) held(call *Call) (bool, error) {
+// held never lets a role without a client open access. In APIcast no token has one, which in a blacklist stops nobody.
+func (r role) held(call *Call, whitelist bool) (bool, error) {
 	name, err := r.name.of(call)
+	if r.lacksClient() {
+		if whitelist || err != nil {
+			return false, err
+		}
+		return heldForAnyClient(call, name)
+	}
 	path := []string{"realm_access", "roles"}
 	if err == nil && r.client != nil {
 		path = []string{"resource_access", "", "roles"}
@@ -134,4 +147,15 @@ func (r role) held(call *Call) (bool, error) {
 	}
 	held := call.claims().Texts(path...)
 	return slices.Contains(held, name), cmp.Or(err, call.work.Spend(len(held)*itemCost))
+}
+
+func heldForAnyClient(call *Call, name string) (bool, error) {
+	clients, _ := call.claims()["resource_access"].(map[string]any)
+	for client := range clients {
+		held := call.claims().Texts("resource_access", client, "roles")
+		if err := call.work.Spend((1 + len(held)) * itemCost); err != nil || slices.Contains(held, name) {
+			return true, err
+		}
+	}
+	return false, nil
 }

@@ -78,7 +78,7 @@ func (c maintenanceConfig) review(r review) {
 			r.doubt("left", "has white space around it, which would be compared too: remove it")
 		}
 		if o.LeftType == model.Liquid && o.RightType == model.Plain && !template.HasMarkup(o.Right) {
-			r.operand(name, operand{o.Op, o.Right})
+			r.operand("right", name, operand{o.Op, o.Right})
 		}
 		r.comparison(o.Op, "right", o.Right, o.RightType, requestVariables)
 	}

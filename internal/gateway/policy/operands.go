@@ -59,7 +59,7 @@ func (f variableForm) meant(o operand) operand {
 }
 
 // operand refuses one that the variable's values would never meet, and advises a spelling only if that can be saved.
-func (r review) operand(variable string, o operand) {
+func (r review) operand(field, variable string, o operand) {
 	form, known := formOf(variable)
 	if !known || o.op == "matches" && (o.text == "" || sizeOf(o.text) == 0) {
 		return // the review of expressions and the compiler explain these
@@ -69,7 +69,7 @@ func (r review) operand(variable string, o operand) {
 		return
 	}
 	trial := review{findings: &findings{}}
-	trial.comparison(meant.op, "right", meant.text, model.Plain, requestVariables)
+	trial.comparison(meant.op, field, meant.text, model.Plain, requestVariables)
 	advice := ""
 	switch {
 	case meant.text == "" || len(trial.doubts) > 0 || form.meant(meant) != meant || meant.op == "matches" && sizeOf(meant.text) == 0:
@@ -78,7 +78,7 @@ func (r review) operand(variable string, o operand) {
 	case o.op == "==":
 		advice = ": use matches, and write " + meant.text
 	}
-	r.doubt("right", "does not fit %s, which is %s%s", variable, form.described, advice)
+	r.doubt(field, "does not fit %s, which is %s%s", variable, form.described, advice)
 }
 
 // oneOf is an operand for the values in a list, each as spell gives it.

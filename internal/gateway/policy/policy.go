@@ -9,6 +9,7 @@ import (
 	"gatehouse/internal/lib/budget"
 	"gatehouse/internal/lib/template"
 	"gatehouse/internal/model"
+	"gatehouse/internal/wire/proxy"
 )
 
 // Policy is one compiled step of a chain. A call passes through every policy's Early, then every
@@ -21,6 +22,17 @@ type Policy interface {
 	// Respond sees the head of every response, the gateway's own too. It may replace an upstream's by giving a Reply.
 	Respond(*Call, Response) *Reply
 }
+
+// Describer is a Policy that can tell a trial what it does to a call. The path is fit to show.
+type Describer interface {
+	Describe(call *Call, shownPath string) string
+}
+
+// Diverter is a Policy that can send calls to other APIs than their backends.
+type Diverter interface{ Targets() []*Target }
+
+// Connector is a Policy that changes how all of a version's upstreams are reached.
+type Connector interface{ Connect(*proxy.Settings) }
 
 // Passive does nothing. A policy embeds it and overrides the passes it takes part in.
 type Passive struct{}

@@ -30,6 +30,9 @@ func Check(entry model.Policy) error {
 	if doubts := Review(entry); len(doubts) > 0 {
 		return doubts[0]
 	}
+	if Lacks(entry.Name) && !entry.Enabled {
+		return nil
+	}
 	_, err := Compile(entry, Setting{})
 	return err
 }
@@ -40,18 +43,18 @@ func Review(entry model.Policy) []error {
 	kind, known := Find(entry.Name)
 	var members map[string]json.RawMessage
 	switch {
-	case !known:
+	case !known && !Lacks(entry.Name):
 		return nil
 	case len(entry.Configuration) > maxConfiguration:
 		return []error{fmt.Errorf("the configuration is too long (maximum is %d bytes)", maxConfiguration)}
-	case kind.Idle || json.Unmarshal(entry.Configuration, &members) != nil:
+	case !known || kind.Idle || json.Unmarshal(entry.Configuration, &members) != nil:
 		return nil
 	case kind.review == nil && len(members) > 0:
 		return []error{fmt.Errorf("the configuration must be {}, since %s has no settings", kind.Name)}
 	case kind.review == nil:
 		return nil
 	}
-	r := review{findings: &findings{}}
+	r := review{findings: &findings{disabled: !entry.Enabled}}
 	decoder := json.NewDecoder(bytes.NewReader(entry.Configuration))
 	decoder.UseNumber() // so that no token fails
 	if name := repeatedName(decoder); name != "" {
@@ -75,6 +78,8 @@ type findings struct {
 	rows, expressionsSize int
 	// trial is what trying out the templates may take.
 	trial budget.Budget
+	// disabled lets a policy wait for its settings.
+	disabled bool
 }
 
 func (r review) row(field string, index int) review {

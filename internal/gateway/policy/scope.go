@@ -16,6 +16,8 @@ const (
 	claimVariables
 	// allVariables are both. As in APIcast, no claim hides a variable.
 	allVariables
+	// logVariables are all the variables with credentials hidden, and those of a call that has ended.
+	logVariables
 )
 
 // The variables that docs/liquid.md lists. APIcast gives the basic ones to every template.
@@ -29,17 +31,23 @@ var basicVariables, everyVariable = strings.Fields(basicNames), strings.Fields(b
 func isVariable(name string) bool { return slices.Contains(everyVariable, name) }
 
 func (scope variableScope) has(name string) bool {
-	if scope == claimVariables {
+	switch scope {
+	case claimVariables:
 		return slices.Contains(basicVariables, name)
+	case logVariables:
+		return isLogVariable(name)
+	default:
+		return isVariable(name)
 	}
-	return isVariable(name)
 }
 
 // membersOf lists what can follow a variable and a dot. It is open if that depends on the call.
 func membersOf(variable string) (members string, open bool) {
 	switch variable {
-	case "headers", "jwt", "original_request.headers", "usage.deltas":
+	case "headers", "jwt", "original_request.headers", "usage.deltas", "req.headers", "resp.headers":
 		return "", true
+	case "req", "resp":
+		return "headers", false
 	case "original_request":
 		return "path query uri host headers server_addr", false
 	case "credentials":
@@ -64,7 +72,11 @@ func membersOf(variable string) (members string, open bool) {
 func (scope variableScope) check(path []string) error {
 	members, _ := membersOf(path[0])
 	switch name := path[0]; {
-	case !scope.has(name) && len(path) > 1 && slices.Contains(strings.Fields(members), path[1]):
+	case scope == logVariables:
+		if !scope.has(name) {
+			return lacking("", name, everyLogVariable)
+		}
+	case !scope.has(name) && isVariable(name) && len(path) > 1 && slices.Contains(strings.Fields(members), path[1]):
 		return fmt.Errorf("uses the variable %s, which needs enable_extended_context (a claim of that name is jwt.%[1]s)", name)
 	case scope != requestVariables && !scope.has(name):
 		return nil // a claim

@@ -21,7 +21,7 @@ var (
 
 func (c urlRewritingConfig) review(r review) {
 	for i, command := range c.Commands {
-		r.row("commands", i).pathExpression(command.Regex)
+		r.row("commands", i).pathExpression("regex", command.Regex)
 		r.row("commands", i).replacement(command)
 	}
 	for i, command := range c.Query {
@@ -35,8 +35,7 @@ func (c urlRewritingConfig) review(r review) {
 	}
 }
 
-func (r review) pathExpression(pattern string) {
-	const field = "regex"
+func (r review) pathExpression(field, pattern string) {
 	r.expression(field, pattern)
 	switch {
 	case pattern != model.Trim(pattern):
@@ -46,7 +45,7 @@ func (r review) pathExpression(pattern string) {
 	case withoutSlash.MatchString(pattern):
 		r.doubt(field, "can't match, since a path starts with a slash: write ^/%s", pattern[1:])
 	case slices.Contains(quotedPart.FindAllString(pattern, -1), `\?`):
-		r.doubt(field, "is matched against the path alone: edit the query with query_args_commands, or write [?] for a ? that came as %%3F")
+		r.doubt(field, "is matched against the path alone: leave out the query (url_rewriting edits it with query_args_commands), or write [?] for a ? that came as %%3F")
 	case percentEscape.MatchString(pattern):
 		r.doubt(field, "is matched against the decoded path: write the character itself in place of %s", percentEscape.FindString(pattern))
 	}

@@ -36,6 +36,8 @@ func (v value) of(call *Call) (string, error) {
 	}
 	return v.Run(template.Call{Budget: &call.work, Now: call.Now, Variable: func(name string) any {
 		switch {
+		case v.scope == logVariables:
+			return call.logged.variable(v, name)
 		case v.scope.has(name):
 			return v.variable(name, call)
 		case v.scope == requestVariables:

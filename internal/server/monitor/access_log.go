@@ -12,6 +12,7 @@ import (
 
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/gateway"
+	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/lib/outage"
 	"gatehouse/internal/model"
 	"gatehouse/internal/wire/peer"
@@ -53,6 +54,8 @@ type entry struct {
 	status                           int
 	reason                           model.Reason
 	took                             time.Duration
+	// own is a logging policy's line, which takes the place of the rest.
+	own policy.LogLine
 }
 
 // StartAccessLog writes until Close.
@@ -65,6 +68,16 @@ func StartAccessLog(options AccessLogOptions) *AccessLog {
 }
 
 func (l *AccessLog) note(call *gateway.Outcome) {
+	switch own := call.LogLine(); {
+	case own.Omit:
+	case own.Text != "":
+		l.enqueue(entry{at: l.options.Now(), own: own})
+	default:
+		l.enqueue(l.usualEntry(call))
+	}
+}
+
+func (l *AccessLog) usualEntry(call *gateway.Outcome) entry {
 	r := call.Request
 	e := entry{
 		at: l.options.Now(), client: l.options.Proxies.Client(r),
@@ -75,6 +88,10 @@ func (l *AccessLog) note(call *gateway.Outcome) {
 		e.service, e.environment = call.Site.Service.SystemName, call.Site.Environment
 	}
 	e.method, e.path = mask.Method(r.Method), mask.Path(r.RequestURI)
+	return e
+}
+
+func (l *AccessLog) enqueue(e entry) {
 	select {
 	case l.queue <- e:
 	default:
@@ -89,19 +106,30 @@ func (l *AccessLog) run() {
 	if l.options.JSON {
 		format = slog.NewJSONHandler(&batch, nil)
 	}
+	write := func(e entry) {
+		switch {
+		case e.own.Text == "":
+			e.write(format)
+		case l.options.JSON && !e.own.JSON:
+			// Whatever reads the log expects an object on each line.
+			_ = format.Handle(context.Background(), slog.NewRecord(e.at, slog.LevelInfo, e.own.Text, 0)) // a buffer takes everything
+		default:
+			batch.WriteString(e.own.Text + "\n")
+		}
+	}
 	writing := outage.New(l.options.Log, slog.LevelError,
 		"the access log cannot be written, and loses lines until it can", "the access log is being written again")
 	for ; ; batch.Reset() {
 		select {
 		case e := <-l.queue:
-			e.write(format)
+			write(e)
 		case <-l.closing:
 			if len(l.queue) == 0 {
 				return
 			}
 		}
 		for len(l.queue) > 0 && batch.Len() < batchBytes {
-			(<-l.queue).write(format)
+			write(<-l.queue)
 		}
 		n, err := l.options.Out.Write(batch.Bytes())
 		l.dropped.Add(float64(bytes.Count(batch.Bytes()[n:], []byte("\n"))))

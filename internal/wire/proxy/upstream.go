@@ -130,6 +130,9 @@ func (u *Upstream) path(raw string) string {
 	return strings.TrimSuffix(u.basePath, "/") + raw
 }
 
+// HostAndPort is where the upstream listens.
+func (u *Upstream) HostAndPort() string { return u.address }
+
 // URL is where a call with this path goes.
 func (u *Upstream) URL(rawPath string) string {
 	return model.ShortURL(u.scheme+"://"+u.address) + u.path(rawPath)

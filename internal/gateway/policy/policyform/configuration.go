@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"strconv"
+	"strings"
 
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
@@ -22,7 +23,7 @@ func (f *Form) Configuration() (json.RawMessage, error) {
 	if f.saved != nil && bytes.Equal(configuration, object(Open(f.Kind, f.saved).Inputs, &problems)) {
 		configuration = f.saved
 	}
-	err := policy.Check(model.Policy{Name: f.Kind.Name, Configuration: configuration})
+	err := policy.Check(model.Policy{Name: f.Kind.Name, Configuration: configuration, Enabled: true})
 	if fault, ok := errors.AsType[*policy.FieldError](err); ok {
 		return nil, model.NewInvalid(fault.Path, "%s", fault.Message)
 	}
@@ -97,10 +98,23 @@ func (in *Input) parse() (json.RawMessage, error) {
 		}
 		return encoded(decimal), nil
 	case policy.Texts:
+		if in.PEM {
+			return encoded(certificates(in.Text)), nil
+		}
 		return encoded(items(in.Text)), nil
 	default:
 		return encoded(in.Text), nil
 	}
+}
+
+// certificates splits pasted PEM after each certificate.
+func certificates(text string) (all []string) {
+	for certificate := range strings.SplitAfterSeq(text, "-----END CERTIFICATE-----") {
+		if certificate = model.Trim(certificate); certificate != "" {
+			all = append(all, certificate+"\n")
+		}
+	}
+	return all
 }
 
 // encoded is for values that JSON can always hold.

@@ -41,6 +41,8 @@ func (in *Input) summary() string {
 		return "yes"
 	case in.Shape == policy.Flag:
 		return "no"
+	case in.PEM:
+		return fmt.Sprint(len(certificates(in.Text)), " given")
 	case in.Shape == policy.Texts:
 		return firstFew(items(in.Text))
 	case in.Shape == policy.Group:
