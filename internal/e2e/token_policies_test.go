@@ -75,6 +75,23 @@ func TestKeycloakRoleCheck(t *testing.T) {
 	s.expectAll(t, []claimCase{{"GET /orders", both, 403}, {"GET /orders", half, 200}, {"GET /other", both, 200}})
 }
 
+func TestAClientRoleWithoutAClientOpensNothing(t *testing.T) {
+	const scopes = `"scopes":[{"realm_roles":[],"client_roles":[{"name":"read:pets"}]}]`
+	role := issuer.Claims{"roles": []string{"read:pets"}}
+	everywhere := issuer.Claims{"realm_access": role, "resource_access": issuer.Claims{client: role, "": role}}
+	s := startTokenService(t, withPolicy("keycloak_role_check", `{"type":"whitelist",`+scopes+`}`))
+	s.expectAll(t, []claimCase{{"GET /", everywhere, 403}, {"GET /", nil, 403}})
+	s.Configure(withPolicy("keycloak_role_check", `{"type":"blacklist",`+scopes+`}`))
+	s.expectAll(t, []claimCase{{"GET /", issuer.Claims{"resource_access": issuer.Claims{"any": role}}, 403}, {"GET /", nil, 200}})
+}
+
+func TestRoutingByAClaim(t *testing.T) {
+	gold := serve(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusAccepted) })
+	s := startTokenService(t, withPolicy("routing", `{"rules":[{"url":"`+gold+`","condition":{"operations":[
+		{"match":"jwt_claim","jwt_claim_name":"plan.tier","op":"==","value":"gold"}]}}]}`))
+	s.expectAll(t, []claimCase{{"GET /", issuer.Claims{"plan": issuer.Claims{"tier": "gold"}}, 202}, {"GET /", nil, 200}})
+}
+
 func TestTokenPoliciesBelieveNoUnverifiedToken(t *testing.T) {
 	g := harness.Start(t)
 	token := issuer.Start(t, g.Clock.Now).Token(client, nil)

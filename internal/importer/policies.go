@@ -17,8 +17,7 @@ var (
 	noMethods   = regexp.MustCompile(`"methods"\s*:\s*\[\s*\]`)
 )
 
-// dispensable tells APIcast's policies that Gatehouse lacks and that have no part in which calls pass, or where they go.
-// Any other might have.
+// dispensable tells APIcast's policies that have no part in which calls pass, or where they go. Any other might have.
 func dispensable(name string) bool {
 	return slices.Contains([]string{
 		"content_caching", "grpc", "logging", "nginx_filters", "on_failed", "request_unbuffered", "retry", "statuscode_overwrite",
@@ -52,7 +51,7 @@ func (c *configWork) translatePolicies(sources []threescale.Policy) {
 func (c *configWork) review(entry model.Policy) {
 	for _, doubt := range policy.Review(entry) {
 		// A CORS policy that allows too little lets no call through.
-		if !entry.Enabled || entry.Name == "cors" {
+		if !entry.Enabled || entry.Name == "cors" || dispensable(entry.Name) {
 			c.note("The policy %q needs mending: %v.", entry.Name, doubt)
 		} else {
 			c.cannotReproduce("the policy %q needs mending (%v)", entry.Name, doubt)
@@ -61,7 +60,7 @@ func (c *configWork) review(entry model.Policy) {
 	if !entry.Enabled {
 		return
 	}
-	if name := ownVariable.FindSubmatch(entry.Configuration); name != nil && entry.Name != "jwt_claim_check" {
+	if name := ownVariable.FindSubmatch(entry.Configuration); name != nil && entry.Name != "jwt_claim_check" && entry.Name != "logging" {
 		c.cannotReproduce("the policy %q uses the Liquid variable %s, which is empty in APIcast and not here", entry.Name, name[2])
 	}
 	if (entry.Name == "jwt_claim_check" || entry.Name == "keycloak_role_check") && noMethods.Match(entry.Configuration) {
@@ -81,14 +80,20 @@ func (c *configWork) admits(entry model.Policy, version string) bool {
 		if entry.Enabled && entry.Name == "ip_check" && bytes.Contains(entry.Configuration, []byte(`"X-`)) {
 			c.note("Its ip_check policy reads a forwarding header, which counts only from the peers in --trusted-proxies.")
 		}
+		if entry.Enabled && entry.Name == "logging" {
+			c.note("Its logging policy writes to the server's --access-log, and never writes a credential.")
+		}
 		c.review(entry)
+		return true
+	case builtIn && !entry.Enabled && policy.Lacks(entry.Name) && policy.Check(entry) == nil:
+		c.note("The disabled policy %q was kept, but can't be enabled: Gatehouse lacks it.", entry.Name)
 		return true
 	case !entry.Enabled:
 		c.note("The disabled policy %q was left out.", entry.Name)
+	case known && builtIn && dispensable(entry.Name):
+		c.note("The policy %q was left out: it is not valid here (%v), and it does not decide which calls pass.", entry.Name, fault)
 	case builtIn && dispensable(entry.Name):
 		c.note("The policy %q was left out: Gatehouse lacks it, and it does not decide which calls pass.", entry.Name)
-	case entry.Name == "routing":
-		c.cannotReproduce(severalBackends + " (the policy \"routing\")")
 	case known && builtIn:
 		c.cannotReproduce("the policy %q is not valid here (%v)", entry.Name, fault)
 	default:

@@ -90,3 +90,12 @@ func TestAStaleConfigurationFormIsRefused(t *testing.T) {
 	other.Follow("Configuration").Sees("/theirs").Lacks("/mine")
 	v.Press("Save and update staging").Sees("Staging serves version 2", "/mine")
 }
+
+func TestAPolicyThatGatehouseLacksCanOnlyBeMovedAndRemoved(t *testing.T) {
+	_, service, v := atService(t)
+	service.Configure(func(in *model.Integration) {
+		in.Policies = append(in.Policies, model.Policy{Name: "rate_limit", Configuration: json.RawMessage(`{"redis_url":"redis://:hush@redis.test"}`)})
+	})
+	v.Follow("Policies").Sees("Gatehouse lacks this policy").Lacks("hush", "Enable rate_limit").Press("Move up rate_limit").Sees("Policy moved")
+	v.Follow("Remove rate_limit").Lacks("hush").Press("Remove policy").Sees("Policy removed").Lacks("rate_limit<")
+}

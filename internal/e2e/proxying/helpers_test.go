@@ -27,7 +27,10 @@ type front struct {
 }
 
 func before(t *testing.T, upstream string, edits ...func(*model.Integration)) front {
-	g := harness.Start(t)
+	return frontOf(t, harness.Start(t), upstream, edits...)
+}
+
+func frontOf(t *testing.T, g *harness.Gatehouse, upstream string, edits ...func(*model.Integration)) front {
 	s := g.NewService(harness.ServiceSpec{Upstream: upstream, Integration: func(in *model.Integration) {
 		in.CredentialsLocation, in.UserKeyName, in.SecretToken = model.InHeaders, "Key", "the-secret-token"
 		for _, edit := range edits {
