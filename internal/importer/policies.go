@@ -10,8 +10,6 @@ import (
 	"gatehouse/internal/model"
 )
 
-const severalBackends = "it routes to several backends, or to one below a path, and a service here has one private base URL"
-
 var (
 	ownVariable = regexp.MustCompile(`\{[{%]([^}'"]*[\s-])?(path|query)[\s|}%]`)
 	noMethods   = regexp.MustCompile(`"methods"\s*:\s*\[\s*\]`)

@@ -38,6 +38,8 @@ type Field struct {
 	Required bool
 	// Secret values are never shown again. Long ones have several lines.
 	Secret, Long bool
+	// Detail marks one that would mislead in a summary of its row.
+	Detail bool
 	// PEM marks Texts whose items are certificates, and not lines.
 	PEM    bool
 	Fields []Field
@@ -58,7 +60,7 @@ func describe(config reflect.Type) []Field {
 			Name: f.Tag.Get("json"), Label: f.Tag.Get("label"), Hint: f.Tag.Get("hint"),
 			Options: strings.Fields(f.Tag.Get("options")), Default: f.Tag.Get("default"),
 			Required: slices.Contains(is, "required"), Secret: slices.Contains(is, "secret"), Long: slices.Contains(is, "long"),
-			PEM: slices.Contains(is, "pem"), Otherwise: f.Tag.Get("otherwise"),
+			PEM: slices.Contains(is, "pem"), Detail: slices.Contains(is, "detail"), Otherwise: f.Tag.Get("otherwise"),
 		}
 		switch f.Type {
 		case reflect.TypeFor[model.ValueType]():

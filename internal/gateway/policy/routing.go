@@ -22,11 +22,11 @@ type routingConfig struct {
 
 type routingRule struct {
 	URL         string           `json:"url" label:"Private base URL" is:"required"`
-	Condition   routingCondition `json:"condition" label:"Only when" hint:"Without operations, the rule takes every call."`
-	ReplacePath string           `json:"replace_path" label:"Path to send" hint:"A Liquid template, such as {{ uri | remove_first: '/v1' }}. Empty sends the whole path."`
-	HostHeader  string           `json:"host_header" label:"Host header" hint:"Empty means the service's Host rewrite, or else the URL's host."`
-	OwnerID     *int64           `json:"owner_id" label:"Owner ID" hint:"Kept for APIcast. It does nothing here."`
-	OwnerType   string           `json:"owner_type" label:"Owner type" hint:"Kept for APIcast. It does nothing here."`
+	Condition   routingCondition `json:"condition" label:"Only when" is:"detail" hint:"Without operations, the rule takes every call."`
+	ReplacePath string           `json:"replace_path" label:"Path to send" is:"detail" hint:"A Liquid template, such as {{ uri | remove_first: '/v1' }}. Empty sends the whole path."`
+	HostHeader  string           `json:"host_header" label:"Host header" is:"detail" hint:"Empty means the service's Host rewrite, or else the URL's host."`
+	OwnerID     *int64           `json:"owner_id" label:"Owner ID" is:"detail" hint:"Kept for APIcast. It does nothing here."`
+	OwnerType   string           `json:"owner_type" label:"Owner type" is:"detail" hint:"Kept for APIcast. It does nothing here."`
 }
 
 type compiledRoute struct {

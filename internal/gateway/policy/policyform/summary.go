@@ -62,7 +62,7 @@ func (in *Input) summary() string {
 func phrase(inputs []*Input) string {
 	var words []string
 	for _, in := range inputs {
-		if in.Shape == policy.Flag || in.Default == string(model.Plain) || in.mayBeCredential() {
+		if in.Shape == policy.Flag || in.Detail || in.Default == string(model.Plain) || in.mayBeCredential() {
 			continue
 		}
 		if word := in.summary(); word != "" && word != in.Default {
