@@ -70,6 +70,18 @@ linters:
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/lib]
           deny: *ours
+        manifest:
+          files: ["**/internal/manifest/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/openapi]
+          deny: *ours
+        apply:
+          files: ["**/internal/apply/**", "!$test"]
+          list-mode: lax
+          allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/change, gatehouse/internal/storage/queries,
+            gatehouse/internal/manifest, gatehouse/internal/openapi, gatehouse/internal/services, gatehouse/internal/consumers,
+            gatehouse/internal/gateway/mapping]
+          deny: *ours
         directory:
           files: ["**/internal/directory/**", "!$test"]
           list-mode: lax
@@ -152,13 +164,15 @@ linters:
           files: ["**/views/**", "!$test"]
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/access, gatehouse/internal/authrep/refusals, gatehouse/internal/gateway,
-            gatehouse/internal/oidc, gatehouse/internal/usage/stats, gatehouse/internal/usage/ranking, gatehouse/views, gatehouse/static]
+            gatehouse/internal/oidc, gatehouse/internal/openapi, gatehouse/internal/usage/stats, gatehouse/internal/usage/ranking, gatehouse/views,
+            gatehouse/static]
           deny: *ours
         developer-portal:
           files: ["**/web/portal/**", "!$test"]
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/access, gatehouse/web/application, gatehouse/web/page, gatehouse/web/portal,
-            gatehouse/web/signin, gatehouse/views/portal, gatehouse/views/application, gatehouse/views/signin, gatehouse/views/ui]
+            gatehouse/web/signin, gatehouse/views/portal, gatehouse/views/application, gatehouse/views/signin, gatehouse/views/ui,
+            gatehouse/internal/openapi]
           deny: *ours
         web:
           files: ["**/web/**", "!$test"]
@@ -167,13 +181,13 @@ linters:
             gatehouse/internal/change, gatehouse/internal/clientsync, gatehouse/internal/consumers, gatehouse/internal/directory,
             gatehouse/internal/gateway, gatehouse/internal/oidc, gatehouse/internal/provider, gatehouse/internal/services,
             gatehouse/internal/storage/database, gatehouse/internal/usage/stats, gatehouse/internal/usage/ranking, gatehouse/web,
-            gatehouse/views, gatehouse/static]
+            gatehouse/internal/apply, gatehouse/internal/manifest, gatehouse/internal/openapi, gatehouse/views, gatehouse/static]
           deny: *ours
         cmd:
           files: ["**/cmd/**", "!$test"]
           list-mode: lax
           allow: [gatehouse/internal/model, gatehouse/internal/lib, gatehouse/internal/server, gatehouse/internal/importer/threescale,
-            gatehouse/internal/storage/vault, gatehouse/internal/wire]
+            gatehouse/internal/storage/vault, gatehouse/internal/wire, gatehouse/internal/manifest, gatehouse/web/applyclient]
           deny: *ours
         server:
           files: ["**/internal/server/**", "!$test"]
@@ -183,7 +197,7 @@ linters:
             "!**/internal/model/**", "!**/internal/lib/**", "!**/internal/storage/**", "!**/internal/wire/**", "!**/internal/directory/**",
             "!**/internal/usage/**", "!**/internal/oidc/**", "!**/internal/authrep/**", "!**/internal/gateway/**", "!**/internal/change/**",
             "!**/internal/provider/**", "!**/internal/access/**", "!**/internal/services/**", "!**/internal/consumers/**", "!**/internal/clientsync/**",
-            "!**/internal/openapi/**", "!**/internal/importer/**", "!**/internal/server/**", "!**/internal/e2e/**"]
+            "!**/internal/openapi/**", "!**/internal/manifest/**", "!**/internal/apply/**", "!**/internal/importer/**", "!**/internal/server/**", "!**/internal/e2e/**"]
           list-mode: lax
           deny: *ours
 

@@ -7,6 +7,8 @@ CREATE TABLE documents (
     name            TEXT NOT NULL,
     description     TEXT NOT NULL,
     published       BOOLEAN NOT NULL,
+    audience        TEXT NOT NULL,
+    revision        INTEGER NOT NULL,
     skip_validation BOOLEAN NOT NULL,
     created_at      TIMESTAMP NOT NULL,
     updated_at      TIMESTAMP NOT NULL,

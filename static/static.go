@@ -27,6 +27,8 @@ var (
 	contentCSS string
 	//go:embed css/charts.css
 	chartsCSS string
+	//go:embed css/reference.css
+	referenceCSS string
 	//go:embed app.js
 	script string
 	//go:embed favicon.svg
@@ -42,7 +44,7 @@ type bundle struct{ stylesheet, script, favicon asset }
 
 var assets = sync.OnceValue(func() bundle {
 	return bundle{
-		stylesheet: newAsset("app", ".css", "text/css; charset=utf-8", tokensCSS+baseCSS+layoutCSS+controlsCSS+contentCSS+chartsCSS),
+		stylesheet: newAsset("app", ".css", "text/css; charset=utf-8", tokensCSS+baseCSS+layoutCSS+controlsCSS+contentCSS+chartsCSS+referenceCSS),
 		script:     newAsset("app", ".js", "text/javascript; charset=utf-8", script),
 		favicon:    newAsset("favicon", ".svg", "image/svg+xml", favicon),
 	}

@@ -13,6 +13,7 @@ import (
 
 	"gatehouse/internal/model"
 	"gatehouse/internal/server"
+	"gatehouse/web/applyclient"
 )
 
 // version is set by the Makefile.
@@ -25,6 +26,8 @@ const (
 
 type commands struct {
 	Serve         serveCommand         `cmd:"" help:"Run the portals, the APIs and the gateway."`
+	Apply         applyCommand         `cmd:"" help:"Make a running server match OpenAPI documents, or Products and Backends."`
+	Export        exportCommand        `cmd:"" help:"Write a running server's services and backends as YAML, without secrets."`
 	Backup        backupCommand        `cmd:"" help:"Copy the database to a file, even while it is being served."`
 	Restore       restoreCommand       `cmd:"" help:"Bring a backup back."`
 	Copy          copyCommand          `cmd:"" help:"Copy a stopped SQLite installation into an empty PostgreSQL database."`
@@ -81,6 +84,6 @@ func main() {
 }
 
 func exit(status int, err error) {
-	fmt.Fprintln(os.Stderr, "gatehouse:", strings.ReplaceAll(err.Error(), "\n", "; "))
+	fmt.Fprintln(os.Stderr, "gatehouse:", applyclient.Printable(strings.ReplaceAll(err.Error(), "\n", "; ")))
 	os.Exit(status)
 }

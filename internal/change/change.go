@@ -67,6 +67,11 @@ func (s *Store) Now() time.Time { return s.clock().UTC() }
 // Read gives a view through connections that cannot write.
 func (s *Store) Read(ctx context.Context) View { return s.view(ctx, s.db.Reader.WithContext(ctx)) }
 
+// ReadAtOnce gives a view that no change alters while it is read.
+func (s *Store) ReadAtOnce(ctx context.Context, read func(View) error) error {
+	return s.db.Snapshot(ctx, func(sql *gorm.DB) error { return read(s.view(ctx, sql)) })
+}
+
 func (s *Store) view(ctx context.Context, sql *gorm.DB) View {
 	return View{SQL: sql, Vault: s.Vault, Actor: ActorOf(ctx), store: s}
 }

@@ -46,6 +46,31 @@ func (s Scope) List(ctx context.Context, paging model.Paging) (model.Page[model.
 	return s.applications.List(s.confine(ctx), ApplicationFilter{Paging: paging})
 }
 
+// OfService lists the first of a service's applications.
+func (s Scope) OfService(ctx context.Context, serviceID model.ID) ([]model.Application, error) {
+	const most = 100
+	page, err := s.applications.List(s.confine(ctx), ApplicationFilter{ServiceID: serviceID, Paging: model.Paging{Number: 1, Size: most}})
+	return page.Items, err
+}
+
+// CallingKey is the key for a call that a page makes, and that it does not show: the pasted one, which must be the application's,
+// or else its current one. It is empty for an application that has none.
+func (s Scope) CallingKey(ctx context.Context, id model.ID, pasted string) (string, error) {
+	app, err := s.Find(ctx, id)
+	switch key, hasKey := app.CurrentKey(); {
+	case err != nil || !hasKey:
+		return "", err
+	case pasted == "" && key.Kept():
+		return s.keys.Value(key)
+	case pasted == "":
+		return "", model.NewInvalid("secret", "must be pasted, because it was shown only once")
+	}
+	if _, err := s.keys.WithValue(app, pasted); err != nil {
+		return "", model.NewInvalid("secret", "is not one of this application's")
+	}
+	return pasted, nil
+}
+
 // Any tells whether there is an application.
 func (s Scope) Any(ctx context.Context) (bool, error) {
 	return s.applications.Any(s.confine(ctx), ApplicationFilter{})

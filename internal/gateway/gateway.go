@@ -108,20 +108,23 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	began := time.Now()
 	x := g.newExchange(r, g.directory.Site(model.Hostname(r.Host)))
+	if x.run(w, began); x.cutOff {
+		panic(http.ErrAbortHandler)
+	}
+	*x = exchange{open: x.open}
+	g.exchanges.Put(x)
+}
+
+func (x *exchange) run(w http.ResponseWriter, began time.Time) {
 	x.w = w
 	if reply, revocation := x.serve(); revocation != nil {
 		x.noteCutOff(revocation)
 	} else if reply != nil {
 		x.answer(w, reply)
 	}
-	if g.watcher != nil {
-		g.watcher.CallEnded(x.outcome(time.Since(began)))
+	if watcher := x.gateway.watcher; watcher != nil {
+		watcher.CallEnded(x.outcome(time.Since(began)))
 	}
-	if x.cutOff {
-		panic(http.ErrAbortHandler)
-	}
-	*x = exchange{open: x.open}
-	g.exchanges.Put(x)
 }
 
 // serve gives the reply that is still to be sent, if any, or else why the call was cut off.

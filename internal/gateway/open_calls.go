@@ -108,7 +108,11 @@ func (g *Gateway) cutOff(check func(*openCall) (authrep.Revocation, bool)) {
 		if call.mu.Lock(); call.request != nil && call.revocation == nil {
 			if revocation, revoked := check(call); revoked {
 				call.revocation = new(revocation)
-				g.abort(call.w, call.request)
+				if page, fromPage := call.w.(*recording); fromPage {
+					page.cancel()
+				} else {
+					g.abort(call.w, call.request)
+				}
 			}
 		}
 		call.mu.Unlock()

@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 
+	"gatehouse/internal/directory"
 	"gatehouse/internal/gateway/policy"
 	"gatehouse/internal/model"
 )
@@ -50,24 +51,9 @@ type Step struct {
 // Try runs the real checks on a request. It counts nothing, forwards nothing and records no refusal.
 // Faults in what was typed are a *model.Invalid on method, target or headers.
 func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environment, typed TrialRequest) (Trial, error) {
-	service := g.directory.Service(serviceID)
-	if service == nil {
-		return Trial{}, model.ErrNotFound
-	}
-	site := service.Site(env)
-	if site == nil {
-		return Trial{}, model.NewInvalid("environment", "has nothing deployed yet")
-	}
-	var in model.Integration
-	if p, ok := site.Program.(*program); ok {
-		in = p.integration
-	}
-	r, err := typed.build(ctx, model.HostnameOf(in.PublicURL(env)))
+	site, r, err := g.prepare(ctx, serviceID, env, typed)
 	if err != nil {
 		return Trial{}, err
-	}
-	if typed.Credentials != nil {
-		addCredentials(r, service.AuthMode, in, *typed.Credentials)
 	}
 	x := g.newExchange(r, site)
 	x.Check.Count, x.trial = false, &Trial{}
@@ -87,6 +73,30 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 		trial.Upstream = x.upstreamURLs()
 	}
 	return *trial, nil
+}
+
+// prepare addresses a typed request to what an environment serves.
+func (g *Gateway) prepare(ctx context.Context, serviceID model.ID, env model.Environment, typed TrialRequest) (*directory.Site, *http.Request, error) {
+	service := g.directory.Service(serviceID)
+	if service == nil {
+		return nil, nil, model.ErrNotFound
+	}
+	site := service.Site(env)
+	if site == nil {
+		return nil, nil, model.NewInvalid("environment", "has nothing deployed yet")
+	}
+	var in model.Integration
+	if p, ok := site.Program.(*program); ok {
+		in = p.integration
+	}
+	r, err := typed.build(ctx, model.HostnameOf(in.PublicURL(env)))
+	if err != nil {
+		return nil, nil, err
+	}
+	if typed.Credentials != nil {
+		addCredentials(r, service.AuthMode, in, *typed.Credentials)
+	}
+	return site, r, nil
 }
 
 // build reads the request with net/http's own parser, so that it is judged as one from the network would be.

@@ -15,7 +15,7 @@ func (t translation) documents(sources []threescale.Document) (documents []impor
 		d := imported.Document{Original: documentOriginal(source), Document: model.Document{ID: source.ID, SystemName: source.SystemName}}
 		d.DocumentSettings = model.DocumentSettings{
 			Name: cmp.Or(line(source.Name), "Document "+source.ID.String()), Description: paragraph(source.Description),
-			Body: source.Body, Published: source.Published, SkipValidation: source.SkipValidation,
+			Body: source.Body, Published: source.Published, Audience: source.Audience, SkipValidation: source.SkipValidation,
 		}
 		if source.ServiceID != 0 {
 			d.ServiceID = &source.ServiceID
@@ -39,7 +39,7 @@ func (t translation) documents(sources []threescale.Document) (documents []impor
 type documentOriginal threescale.Document
 
 func (o documentOriginal) Parts() parts {
-	return parts{imported.SettingsPart: facts(o.Name, o.Description, o.ServiceID.String(), flagFacts(o.Published, o.SkipValidation), o.Body)}
+	return parts{imported.SettingsPart: facts(o.Name, o.Description, o.ServiceID.String(), flagFacts(o.Published, o.SkipValidation), string(o.Audience), o.Body)}
 }
 
 // FirstFormat has nothing: that version had no documents.

@@ -30,6 +30,7 @@ func settingsOf(in *model.Integration, p threescale.Proxy) []setting {
 		{"secret_token", &in.SecretToken, p.SecretToken, false},
 		{"hostname_rewrite", &in.HostRewrite, p.HostnameRewrite, false},
 		{"api_test_path", &in.TestPath, p.APITestPath, true},
+		{"api_test_method", &in.TestMethod, p.TestMethod, true},
 		{"oauth_login_url", &in.OAuthLoginURL, p.OAuthLoginURL, true},
 		{"error_auth_failed", &in.AuthFailed.Body, p.AuthFailed, true},
 		{"error_auth_missing", &in.AuthMissing.Body, p.AuthMissing, true},

@@ -58,7 +58,7 @@ type Deployment struct {
 func (d Deployment) ForDevelopers() Deployment {
 	in := d.Config.Integration
 	d.Config = Config{Integration: Integration{
-		StagingURL: in.StagingURL, ProductionURL: in.ProductionURL, TestPath: in.TestPath,
+		StagingURL: in.StagingURL, ProductionURL: in.ProductionURL, TestPath: in.TestPath, TestMethod: in.TestMethod,
 		CredentialsLocation: in.CredentialsLocation, UserKeyName: in.UserKeyName, AppIDName: in.AppIDName, AppKeyName: in.AppKeyName,
 		OIDC: OIDC{Issuer: in.OIDC.Issuer, IssuerType: in.OIDC.IssuerType, PublicIssuer: in.OIDC.PublicIssuer, CA: in.OIDC.CA},
 	}}

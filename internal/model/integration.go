@@ -5,6 +5,7 @@ import (
 	"mime"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -40,6 +41,8 @@ type Integration struct {
 	KeepLocations bool `json:"keep_upstream_locations,omitempty"`
 	// TestPath is the path in the ready curl lines.
 	TestPath string `json:"api_test_path"`
+	// TestMethod is their method, or empty for GET.
+	TestMethod string `json:"api_test_method,omitempty"`
 	// OAuthLoginURL is kept for API clients and changes nothing here.
 	OAuthLoginURL string `json:"oauth_login_url"`
 
@@ -50,6 +53,8 @@ type Integration struct {
 
 	OIDC     OIDC  `json:"oidc"`
 	Policies Chain `json:"policies"`
+	// PolicySecrets are texts in them that came from the environment, which an export must leave out though they look harmless.
+	PolicySecrets []string `json:"policy_secrets,omitempty"`
 }
 
 // ErrorReply is what a refused caller gets.
@@ -123,6 +128,11 @@ func (in *Integration) Validate() error {
 	v.line("api_test_path", &in.TestPath)
 	if in.TestPath = cmp.Or(in.TestPath, "/"); in.TestPath[0] != '/' || strings.ContainsAny(in.TestPath, " #") {
 		v.Add("api_test_path", "must start with / and hold no space or #")
+	}
+	if in.TestMethod = strings.ToUpper(Trim(in.TestMethod)); in.TestMethod == http.MethodGet {
+		in.TestMethod = ""
+	} else if in.TestMethod != "" {
+		oneOf(&v, "api_test_method", in.TestMethod, slices.DeleteFunc(HTTPMethods(), func(method string) bool { return method == AnyMethod })...)
 	}
 	for _, reply := range in.ErrorReplies() {
 		v.errorReply(reply)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"reflect"
 	"slices"
 )
 
@@ -31,6 +32,12 @@ type Policy struct {
 // NewPolicy is the named policy, enabled, with nothing configured.
 func NewPolicy(name string) Policy {
 	return Policy{Name: name, Version: "builtin", Configuration: json.RawMessage("{}"), Enabled: true}
+}
+
+// ConfiguredAs tells whether two entries are the same policy with the same configuration, however that is written.
+func (p Policy) ConfiguredAs(other Policy) bool {
+	var own, others any
+	return p.Name == other.Name && json.Unmarshal(p.Configuration, &own) == nil && json.Unmarshal(other.Configuration, &others) == nil && reflect.DeepEqual(own, others)
 }
 
 // Chain is a service's policies in the order they act.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -56,4 +57,14 @@ func dropSymbol(r rune) rune {
 		return ' '
 	}
 	return r
+}
+
+// FirstUnused gives stem, or stem with the lowest number from 2 that is not among the used names, and adds it to them.
+func FirstUnused(stem, separator string, used map[string]bool) string {
+	name := stem
+	for n := 2; used[name]; n++ {
+		name = stem + separator + strconv.Itoa(n)
+	}
+	used[name] = true
+	return name
 }

@@ -8,8 +8,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/getkin/kin-openapi/openapi2"
-	"github.com/getkin/kin-openapi/openapi2conv"
 	"github.com/getkin/kin-openapi/openapi3"
 
 	"gatehouse/internal/lib/tree"
@@ -17,12 +15,11 @@ import (
 
 // Document is one that can be read. It is not changed afterwards, and so is safe for concurrent use.
 type Document struct {
+	Outline
 	root *tree.Node
 	// spec is the skeleton, in OpenAPI 3's terms.
 	spec  *openapi3.T
 	aside []*tree.Node
-	// left are the skeleton's references that could not be followed.
-	left []*tree.Node
 }
 
 // Is tells whether a parsed text claims to be an OpenAPI document.
@@ -59,7 +56,7 @@ func Read(root *tree.Node) (*Document, error) {
 	if s.object(root, 0); s.mistake != nil {
 		return nil, s.mistake
 	}
-	d := &Document{root: root, spec: new(openapi3.T), aside: s.aside, left: s.left}
+	d := &Document{root: root, spec: new(openapi3.T), aside: s.aside}
 	var err error
 	if swagger == nil {
 		err = json.Unmarshal(s.json, d.spec)
@@ -69,33 +66,17 @@ func Read(root *tree.Node) (*Document, error) {
 	if err != nil {
 		return nil, d.locate(err)
 	}
+	d.readOutline()
 	return d, nil
 }
-
-func convert(skeleton []byte) (*openapi3.T, error) {
-	var swagger openapi2.T
-	if err := json.Unmarshal(skeleton, &swagger); err != nil {
-		return nil, err
-	}
-	// The library would drop a body whose type is not declared.
-	if len(swagger.Consumes) == 0 {
-		swagger.Consumes = []string{"application/json"}
-	}
-	spec, err := openapi2conv.ToV3(&swagger)
-	if err == nil && spec.Paths == nil && swagger.Paths != nil {
-		spec.Paths = openapi3.NewPaths()
-	}
-	return spec, err
-}
-
-// JSON is the whole document.
-func (d *Document) JSON() []byte { return d.root.JSON() }
 
 // Validate gives the first thing in which the document departs from the specification, as a tree.Fault.
 // Of schemas it checks only the references, and it lets pass what 3scale does.
 func (d *Document) Validate() error {
-	if dangling := d.danglingReference(d.root); dangling != nil {
-		return dangling.Fault("the reference %.200q leads nowhere", dangling.Text)
+	for _, gap := range d.Gaps() {
+		if strings.HasPrefix(gap.Text, "#/") {
+			return gap.Fault("the reference %.200q leads nowhere", gap.Text)
+		}
 	}
 	err := d.spec.Validate(context.Background(), openapi3.DisableExamplesValidation(), openapi3.DisableSchemaDefaultsValidation(),
 		openapi3.DisableSchemaPatternValidation(), openapi3.EnableMultiError())
@@ -117,21 +98,6 @@ func tolerated(finding error) bool {
 		errors.As(finding, new(*openapi3.ConflictingPathsError)) || errors.As(finding, new(*openapi3.DuplicateTagError)) ||
 		errors.As(finding, new(*openapi3.SecurityRequirementSchemeUndefinedError)) || errors.As(finding, new(*openapi3.ContentKeysOverlapError)) ||
 		errors.As(finding, new(*openapi3.SchemaTypeError))
-}
-
-func (d *Document) danglingReference(n *tree.Node) *tree.Node {
-	if reference := n.Get("$ref"); strings.HasPrefix(reference.Value(), "#/") && d.root.Pointer(reference.Text) == nil {
-		return reference
-	}
-	for _, child := range n.Children {
-		if child.Key == "example" || child.Key == "examples" || strings.HasPrefix(child.Key, "x-") {
-			continue
-		}
-		if found := d.danglingReference(child); found != nil {
-			return found
-		}
-	}
-	return nil
 }
 
 var mistypedField = regexp.MustCompile(`cannot unmarshal (\w+) into (?:Go struct )?field [\w.]*?(\w+) of type`)

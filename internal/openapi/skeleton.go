@@ -25,8 +25,6 @@ type skeleton struct {
 	root  *tree.Node
 	json  []byte
 	aside []*tree.Node
-	// left are the references that could not be followed.
-	left []*tree.Node
 	// mistake is the first that keeps it from being read.
 	mistake error
 }
@@ -74,6 +72,15 @@ func follow(root, n *tree.Node) *tree.Node {
 		n = root.Pointer(n.Get("$ref").Text)
 	}
 	return nil
+}
+
+// pathItem is follow for a path, which may have operations beside its reference.
+func pathItem(root, n *tree.Node) *tree.Node {
+	if !n.Get("$ref").Is(tree.String) {
+		return n
+	}
+	return (&tree.Node{Kind: tree.Map, Key: n.Key, Line: n.Line, Children: n.With([]string{"$ref"}).Children}).With(nil,
+		slices.DeleteFunc(slices.Clone(follow(root, n).Items()), func(shared *tree.Node) bool { return n.Get(shared.Key) != nil })...)
 }
 
 func (s *skeleton) fail(n *tree.Node, format string, args ...any) {
@@ -136,12 +143,10 @@ func (s *skeleton) field(n *tree.Node, depth int) {
 	}
 }
 
+// resolve gives nil for a reference that cannot be followed, which is then left out.
 func (s *skeleton) resolve(n *tree.Node) *tree.Node {
 	target := follow(s.root, n)
-	switch {
-	case target == nil:
-		s.left = append(s.left, n.Get("$ref"))
-	case target.Kind != tree.Map && target.Kind != tree.Null:
+	if target != nil && target.Kind != tree.Map && target.Kind != tree.Null {
 		s.fail(n, "%s must be a map", cmp.Or(n.Key, "an item"))
 	}
 	return target
@@ -150,7 +155,7 @@ func (s *skeleton) resolve(n *tree.Node) *tree.Node {
 func (s *skeleton) objects(n *tree.Node, depth int) {
 	isList := n.Key == "parameters" || n.Key == "servers" || n.Key == "tags"
 	switch swagger := s.root.Get("swagger") != nil; {
-	case n.Key == "examples" && (swagger || n.Kind != tree.Map):
+	case n.Key == "examples" && (swagger || n.Kind != tree.Map), n.Key == "tags" && n.Kind != tree.List:
 		return
 	case isList && n.Kind != tree.List:
 		s.fail(n, "%s must be a list", n.Key)
@@ -164,6 +169,9 @@ func (s *skeleton) objects(n *tree.Node, depth int) {
 		for _, named := range n.Children {
 			if strings.HasPrefix(named.Key, "x-") && (n.Key == "paths" || n.Key == "responses") {
 				continue
+			}
+			if n.Key == "paths" {
+				named = pathItem(s.root, named)
 			}
 			if target := s.resolve(named); target != nil {
 				s.entry(named.Key)
@@ -190,6 +198,9 @@ func (s *skeleton) list(n *tree.Node, depth int) {
 		if n.Key == "tags" && n != s.root.Get("tags") {
 			s.item()
 			s.json = tree.AppendString(s.json, item.Text)
+		} else if n.Key == "tags" && item.Kind < tree.List {
+			s.item()
+			s.json = append(tree.AppendString(append(s.json, `{"name":`...), item.Text), '}')
 		} else if target := s.resolve(item); target != nil {
 			s.item()
 			s.object(target, depth)

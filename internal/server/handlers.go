@@ -42,6 +42,7 @@ func (s *Server) adminHandler() http.Handler {
 		Tokens:       s.core.Tokens,
 		Fields:       s.core.Fields,
 		Settings:     s.core.Settings,
+		Applier:      s.core.Applier,
 
 		Reports:     s.usage.Reports,
 		AdminToken:  s.config.AdminToken,
@@ -74,6 +75,7 @@ func (s *Server) adminHandler() http.Handler {
 		Tokens:       s.core.Tokens,
 		Fields:       s.core.Fields,
 		Settings:     s.core.Settings,
+		Applier:      s.core.Applier,
 		AuditLog:     s.core.AuditLog,
 		Syncs:        s.core.Syncs,
 
@@ -115,6 +117,6 @@ func (s *Server) portalHandler() http.Handler {
 func (s *Server) applicationSources() application.Sources {
 	return application.Sources{
 		ScopeOf: s.core.Applications.ScopeOf, Catalogue: s.core.Catalogue,
-		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage.Reports, Providers: s.providers, Issuers: s.issuers,
+		Standings: s.engine, Refusals: s.refusals, Summaries: s.usage.Reports, Providers: s.providers, Issuers: s.issuers, Gateway: s.gate,
 	}
 }

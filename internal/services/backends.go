@@ -120,7 +120,7 @@ func MakeExplicit(tx *change.Tx, ids ...model.ID) error {
 func (b *Backends) Delete(ctx context.Context, id model.ID) error {
 	return b.store.Write(ctx, func(tx *change.Tx) error {
 		backend, findErr := FindBackend(tx.View, id)
-		mounts, err := listMounts(tx.View, MountFilter{BackendID: id})
+		mounts, err := ListMounts(tx.View, MountFilter{BackendID: id})
 		if err := cmp.Or(findErr, err); err != nil {
 			return err
 		}

@@ -51,6 +51,39 @@ func TestLimitsHoldUntilNoVersionRoutesToTheirBackend(t *testing.T) {
 	harness.IsInvalid(t, harness.ErrorOf(r.Integrations.Restore(ctx, m.mount.ServiceID, 2)), model.Base, "books, which has been deleted")
 }
 
+func TestAVersionBringsItsBackendBackWithItsLimits(t *testing.T) {
+	m := startMounted(t)
+	ctx, r, id := t.Context(), m.Core(), m.mount.ServiceID
+	admitsOne := func(how string, host string) {
+		call := harness.Request{Host: host, Target: "/books/1?user_key=" + m.NewApplication(consumers.NewApplication{}).Key}
+		harness.Equal(t, how, fmt.Sprint(m.Call(call).Status, m.Call(call).Status), "200 429")
+	}
+	harness.Must(r.Integrations.Restore(ctx, id, 1))(t)
+	harness.Must(r.Integrations.Promote(ctx, id, 1))(t)
+	harness.Must(r.Integrations.Promote(ctx, id, 2))(t)
+	admitsOne("promoted", m.Host)
+	harness.Must(r.Integrations.Promote(ctx, id, 1))(t)
+	harness.Must(r.Integrations.Restore(ctx, id, 2))(t)
+	admitsOne("restored", m.StagingHost)
+
+	harness.Must(r.Integrations.Restore(ctx, id, 1))(t)
+	harness.Must(r.Mounts.Create(ctx, id, m.mount.BackendID, "/again"))(t)
+	harness.Equal(t, "limits of a new mount", harness.Must(r.Limits.List(ctx, services.LimitFilter{PlanID: m.Plan.ID}))(t).Total, 0)
+}
+
+func TestNoRolloutPassesOverABackendThatIsGone(t *testing.T) {
+	m := startMounted(t)
+	ctx, r, id := t.Context(), m.Core(), m.mount.ServiceID
+	bare := harness.Must(r.Mounts.CreateWithBackend(ctx, id, model.BackendSettings{Name: "Bare", PrivateURL: model.EchoAPI}, "/bare"))(t)
+	version := harness.Must(r.Integrations.Deploy(ctx, id))(t).Staging.Version
+	for _, mount := range harness.Must(r.Mounts.List(ctx, services.MountFilter{ServiceID: id}))(t) {
+		harness.Succeeds(t, r.Mounts.Delete(ctx, id, mount.ID))
+	}
+	harness.IsRefused(t, harness.ErrorOf(r.Integrations.Deploy(ctx, id)), "has no backend")
+	harness.Succeeds(t, r.Backends.Delete(ctx, bare.BackendID))
+	harness.IsInvalid(t, harness.ErrorOf(r.Integrations.Promote(ctx, id, version)), model.Base, "bare, which has been deleted")
+}
+
 func TestRestoringAVersionRestoresItsBackendsUnlessTheyAreShared(t *testing.T) {
 	m := startMounted(t)
 	ctx, r, id := t.Context(), m.Core(), m.mount.ServiceID

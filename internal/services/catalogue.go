@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/maypok86/otter/v2"
+
 	"gatehouse/internal/change"
 	"gatehouse/internal/model"
 	"gatehouse/internal/storage/queries"
@@ -12,12 +14,13 @@ import (
 
 // Catalogue is what developers may know of services. It changes nothing.
 type Catalogue struct {
-	store *change.Store
+	store     *change.Store
+	documents *otter.Cache[documentVersion, readDocument]
 }
 
 // NewCatalogue wires Catalogue.
 func NewCatalogue(store *change.Store) *Catalogue {
-	return &Catalogue{store}
+	return &Catalogue{store, newDocumentCache()}
 }
 
 // Offers lists by name the services that have a published plan. Search is found in the name. Anyone may read it.

@@ -10,7 +10,16 @@ import (
 
 // Deploy makes the draft staging's next version. It does nothing unless model.Rollout.CanDeploy.
 func (i *Integrations) Deploy(ctx context.Context, serviceID model.ID) (model.Rollout, error) {
-	return i.changeRollout(ctx, serviceID, func(tx *change.Tx) error { return Deploy(tx, serviceID) })
+	return i.changeRollout(ctx, serviceID, func(tx *change.Tx) error {
+		rollout, err := FindRollout(tx.View, serviceID)
+		if err == nil && rollout.Staging != nil && rollout.Draft.PrivateURL == "" {
+			err = model.Refuse("The draft has no backend, so staging goes on serving version %d. Mount one first.", rollout.Staging.Version)
+		}
+		if err != nil {
+			return err
+		}
+		return Deploy(tx, serviceID)
+	})
 }
 
 // Deploy is Integrations.Deploy as a step.
@@ -32,23 +41,31 @@ func deployIf(tx *change.Tx, serviceID model.ID, due func(model.Rollout) bool) e
 
 // Promote makes production serve a version. An earlier version rolls production back and leaves the draft alone.
 func (i *Integrations) Promote(ctx context.Context, serviceID model.ID, version int) (model.Rollout, error) {
-	return i.changeRollout(ctx, serviceID, func(tx *change.Tx) error {
-		staged, err := findDeployment(tx.View, serviceID, model.Staging, version)
-		if err != nil {
+	return i.changeRollout(ctx, serviceID, func(tx *change.Tx) error { return Promote(tx, serviceID, version) })
+}
+
+// Promote is Integrations.Promote as a step.
+func Promote(tx *change.Tx, serviceID model.ID, version int) error {
+	staged, err := findDeployment(tx.View, serviceID, model.Staging, version)
+	if err != nil {
+		return err
+	}
+	rollout, err := FindRollout(tx.View, serviceID)
+	if err != nil {
+		return err
+	}
+	if rollout.Production != nil && rollout.Production.Version == staged.Version {
+		return model.NewInvalid(model.Base, "Production already serves version %d", staged.Version)
+	}
+	if _, err := metricsOfVersion(tx, staged); err != nil {
+		return err
+	}
+	for _, route := range staged.Config.Routes {
+		if _, err := backendOfVersion(tx, staged, route); err != nil {
 			return err
 		}
-		rollout, err := FindRollout(tx.View, serviceID)
-		if err != nil {
-			return err
-		}
-		if rollout.Production != nil && rollout.Production.Version == staged.Version {
-			return model.NewInvalid(model.Base, "Production already serves version %d", staged.Version)
-		}
-		if _, err := metricsOfVersion(tx, staged); err != nil {
-			return err
-		}
-		return Serve(tx, model.Deployment{ServiceID: serviceID, Environment: model.Production, Version: staged.Version, Config: staged.Config})
-	})
+	}
+	return Serve(tx, model.Deployment{ServiceID: serviceID, Environment: model.Production, Version: staged.Version, Config: staged.Config})
 }
 
 // Serve puts a deployment in force.
@@ -75,9 +92,6 @@ func Serve(tx *change.Tx, d model.Deployment) error {
 func (i *Integrations) changeRollout(ctx context.Context, serviceID model.ID, do func(*change.Tx) error) (model.Rollout, error) {
 	return change.Make(ctx, i.store, func(tx *change.Tx) (model.Rollout, error) {
 		if err := do(tx); err != nil {
-			return model.Rollout{}, err
-		}
-		if err := dropUnusableTerms(tx, serviceID); err != nil {
 			return model.Rollout{}, err
 		}
 		return FindRollout(tx.View, serviceID)

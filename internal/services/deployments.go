@@ -32,7 +32,7 @@ func FindRollout(view change.View, serviceID model.ID) (model.Rollout, error) {
 	}
 	rollout := model.Rollout{Draft: model.Config{Integration: draft}, Revision: row.Revision, UpdatedAt: row.UpdatedAt}
 	var rulesErr, routesErr error
-	rollout.Draft.Rules, rulesErr = deployedRules(view, model.OfService(serviceID))
+	rollout.Draft.Rules, rulesErr = DeployedRules(view, model.OfService(serviceID))
 	mounts, mountsErr := queries.All[model.Mount](view.SQL.Joins("Backend").Where("service_id = ?", serviceID).Order("mounts.id"))
 	rollout.Draft.Routes, routesErr = draftRoutes(view, mounts)
 	inForce, err := deploymentsInForce(view, serviceID)

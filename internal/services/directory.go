@@ -21,7 +21,7 @@ func DirectoryRecord(view change.View, id model.ID) (record directory.ServiceRec
 	record.Token, errs[0] = serviceToken(view, id)
 	record.Metrics, errs[1] = UsableMetrics(view, id)
 	record.Plans, errs[2] = queries.All[model.Plan](view.SQL.Where("service_id = ?", id))
-	record.Limits, errs[3] = queries.All[model.Limit](view.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?)", id))
+	record.Limits, errs[3] = queries.All[model.Limit](view.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?)", id).Where(usableTerm))
 	record.Deployments, errs[4] = deploymentsInForce(view, id)
 	record.Issuer, errs[5] = openBuiltinIssuer(view, record.Service)
 	return record, errors.Join(errs[:]...)

@@ -1,10 +1,8 @@
 package services
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 
 	"gatehouse/internal/change"
 	"gatehouse/internal/lib/tree"
@@ -108,12 +106,7 @@ func CheckBody(s *model.DocumentSettings) error {
 			return model.NewInvalid("body", "is not valid OpenAPI (%v)", err)
 		}
 	}
-	if !json.Valid([]byte(s.Body)) {
-		var indented bytes.Buffer
-		if s.Body = string(roots[0].JSON()); json.Indent(&indented, []byte(s.Body), "", "  ") == nil && indented.Len() <= tree.MaxBytes {
-			s.Body = indented.String()
-		}
-	}
+	s.Body = roots[0].StoredJSON([]byte(s.Body))
 	return nil
 }
 
@@ -129,6 +122,7 @@ func SaveDocument(tx *change.Tx, v *model.Invalid, document *model.Document, ver
 	if err := cmp.Or(v.Merge(document.Validate()), v.Err()); err != nil {
 		return err
 	}
+	document.Revision++
 	if err := tx.Save(document); err != nil {
 		return err
 	}
@@ -142,6 +136,11 @@ func (d *Documents) Delete(ctx context.Context, id model.ID) error {
 		if err != nil {
 			return err
 		}
-		return cmp.Or(tx.SQL.Delete(&document).Error, tx.Audit(document.Subject(), "deleted the document"))
+		return DeleteDocument(tx, document)
 	})
+}
+
+// DeleteDocument is Documents.Delete as a step.
+func DeleteDocument(tx *change.Tx, document model.Document) error {
+	return cmp.Or(tx.SQL.Delete(&document).Error, tx.Audit(document.Subject(), "deleted the document"))
 }

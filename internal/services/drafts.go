@@ -75,13 +75,14 @@ func (i *Integrations) SaveAsVersion(ctx context.Context, serviceID model.ID, ed
 }
 
 func (i *Integrations) saveDraft(tx *change.Tx, serviceID model.ID, edit EditIntegration) error {
-	if err := i.editDraft(tx, serviceID, edit); err != nil {
+	if err := i.EditDraft(tx, serviceID, edit); err != nil {
 		return err
 	}
 	return Changed(tx, serviceID, "edited the draft configuration")
 }
 
-func (i *Integrations) editDraft(tx *change.Tx, serviceID model.ID, edit EditIntegration) error {
+// EditDraft is SaveDraft as a step, which leaves the audit entry to its caller.
+func (i *Integrations) EditDraft(tx *change.Tx, serviceID model.ID, edit EditIntegration) error {
 	return i.editDraftWith(tx, serviceID, nil, edit)
 }
 
@@ -170,5 +171,5 @@ func (i *Integrations) create(tx *change.Tx, service model.Service) error {
 	if err := tx.SQL.Create(&row).Error; err != nil {
 		return err
 	}
-	return i.editDraft(tx, service.ID, func(*model.Integration) error { return nil })
+	return i.EditDraft(tx, service.ID, func(*model.Integration) error { return nil })
 }

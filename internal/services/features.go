@@ -23,7 +23,12 @@ func NewFeatures(store *change.Store) *Features {
 
 // List lists a service's features, oldest first.
 func (f *Features) List(ctx context.Context, serviceID model.ID) ([]model.Feature, error) {
-	return queries.All[model.Feature](f.store.Read(ctx).SQL.Where("service_id = ?", serviceID).Order("id"))
+	return ListFeatures(f.store.Read(ctx), serviceID)
+}
+
+// ListFeatures is Features.List as a step.
+func ListFeatures(view change.View, serviceID model.ID) ([]model.Feature, error) {
+	return queries.All[model.Feature](view.SQL.Where("service_id = ?", serviceID).Order("id"))
 }
 
 // OfPlan lists the features that are on for a plan, oldest first.

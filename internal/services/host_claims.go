@@ -73,12 +73,24 @@ func claimHosts(tx *change.Tx, v *model.Invalid, serviceID model.ID, draft model
 
 // freeLocalHosts names a new service under localhost, which browsers and curl resolve to loopback.
 func freeLocalHosts(tx *change.Tx, service model.Service) (staging, production string, err error) {
-	const longestStem = 45 // leaves room in a 63-byte label for a number and "-staging"
-	stem := model.Slug(service.SystemName, "-")
-	stem = cmp.Or(strings.Trim(stem[:min(len(stem), longestStem)], "-"), "api")
-	_, err = queries.FirstFree(stem, "-", func(label string) (bool, error) {
-		staging, production = label+"-staging.localhost", label+".localhost"
+	_, err = queries.FirstFree(hostStem(service), "-", func(label string) (bool, error) {
+		staging, production = localHosts(label)
 		return queries.Exists[hostClaim](tx.SQL.Where("host IN ?", []string{staging, production}))
 	})
 	return staging, production, err
+}
+
+// FirstLocalHosts are those that a new service gets, if they are free.
+func FirstLocalHosts(service model.Service) (staging, production string) {
+	return localHosts(hostStem(service))
+}
+
+func localHosts(label string) (staging, production string) {
+	return label + "-staging.localhost", label + ".localhost"
+}
+
+func hostStem(service model.Service) string {
+	const longest = 45 // leaves room in a 63-byte label for a number and "-staging"
+	stem := model.Slug(service.SystemName, "-")
+	return cmp.Or(strings.Trim(stem[:min(len(stem), longest)], "-"), "api")
 }

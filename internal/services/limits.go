@@ -30,7 +30,7 @@ type LimitFilter struct {
 // List lists limits, metric by metric.
 func (l *Limits) List(ctx context.Context, filter LimitFilter) (model.Page[model.Limit], error) {
 	sql := l.store.Read(ctx).SQL
-	query := queries.Where(sql.Where("plan_id = ?", filter.PlanID), "metric_id", filter.MetricID)
+	query := queries.Where(sql.Where("plan_id = ?", filter.PlanID).Where(usableTerm), "metric_id", filter.MetricID)
 	if filter.DraftOf != 0 {
 		query = query.Where("metric_id IN (?)", metricsAmong(sql, draftBackends, filter.DraftOf).Select("id"))
 	}

@@ -86,7 +86,7 @@ func (r *Rules) save(tx *change.Tx, rule model.MappingRule, stored model.RuleSet
 	if err := renumberRules(tx, rule.Owner, &rule); err != nil {
 		return rule, err
 	}
-	if err := ownerChanged(tx, rule.Owner, "%s the mapping rule %s %s", verb, rule.HTTPMethod, rule.Pattern); err != nil {
+	if err := countingChanged(tx, rule.Owner, "%s the mapping rule %s %s", verb, rule.HTTPMethod, rule.Pattern); err != nil {
 		return rule, err
 	}
 	return findRule(tx.View, rule.Owner, rule.ID)
@@ -129,12 +129,12 @@ func (r *Rules) Delete(ctx context.Context, owner model.Owner, id model.ID) erro
 		if err := renumberRules(tx, owner, nil); err != nil {
 			return err
 		}
-		return ownerChanged(tx, owner, "deleted the mapping rule %s %s", rule.HTTPMethod, rule.Pattern)
+		return countingChanged(tx, owner, "deleted the mapping rule %s %s", rule.HTTPMethod, rule.Pattern)
 	})
 }
 
-// deployedRules are an owner's rules as a version would have them.
-func deployedRules(view change.View, owner model.Owner) (rules []model.Rule, err error) {
+// DeployedRules are an owner's rules as a version would have them.
+func DeployedRules(view change.View, owner model.Owner) (rules []model.Rule, err error) {
 	const columns = "http_method, pattern, (SELECT system_name FROM metrics WHERE metrics.id = metric_id) AS metric, delta, last"
 	err = ownedBy(view.SQL.Table("mapping_rules"), owner).Select(columns).Order("position, id").Scan(&rules).Error
 	return rules, err

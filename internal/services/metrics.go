@@ -115,7 +115,7 @@ func saveMetric(tx *change.Tx, v *model.Invalid, metric *model.Metric, verb stri
 	if err := tx.Save(metric); err != nil {
 		return err
 	}
-	return ownerChanged(tx, metric.Owner, "%s the metric %s", verb, metric.SystemName)
+	return countingChanged(tx, metric.Owner, "%s the metric %s", verb, metric.SystemName)
 }
 
 // Delete deletes a metric or method with its limits and mapping rules.
@@ -136,6 +136,29 @@ func (m *Metrics) Delete(ctx context.Context, owner model.Owner, id model.ID) er
 			return cmp.Or(err, model.Refuse("%s can't be deleted while %s counts on it. Delete the mapping rules on it and its methods, and deploy that first.",
 				metric.FriendlyName, where))
 		}
-		return cmp.Or(tx.SQL.Delete(&metric).Error, renumberRules(tx, owner, nil), ownerChanged(tx, owner, "deleted the metric %s", metric.SystemName))
+		return cmp.Or(tx.SQL.Delete(&metric).Error, renumberRules(tx, owner, nil), countingChanged(tx, owner, "deleted the metric %s", metric.SystemName))
 	})
+}
+
+// DeleteUnservedMetrics deletes those of an owner's metrics on which no version in force counts, and gives the others. No rule may name them.
+func DeleteUnservedMetrics(tx *change.Tx, owner model.Owner, metrics []model.Metric) (kept []model.Metric, err error) {
+	if len(metrics) == 0 {
+		return nil, nil
+	}
+	counted := map[string]bool{}
+	_, err = versionCounting(tx.View, owner, func(name string) bool {
+		counted[name] = true
+		return false
+	})
+	// Only an earlier import made a parent of another metric than hits. Its methods would go with it.
+	var parents []model.ID
+	err = cmp.Or(err, ownedBy(tx.SQL.Model(&model.Metric{}), owner).Where("parent_id IS NOT NULL").Distinct().Pluck("parent_id", &parents).Error)
+	for _, metric := range metrics {
+		if counted[metric.SystemName] || slices.Contains(parents, metric.ID) {
+			kept = append(kept, metric)
+		} else if err == nil {
+			err = tx.SQL.Delete(&metric).Error
+		}
+	}
+	return kept, err
 }

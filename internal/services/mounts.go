@@ -28,10 +28,11 @@ type MountFilter struct {
 
 // List lists mounts with their services and backends, oldest first.
 func (m *Mounts) List(ctx context.Context, filter MountFilter) ([]model.Mount, error) {
-	return listMounts(m.store.Read(ctx), filter)
+	return ListMounts(m.store.Read(ctx), filter)
 }
 
-func listMounts(view change.View, filter MountFilter) ([]model.Mount, error) {
+// ListMounts is Mounts.List as a step.
+func ListMounts(view change.View, filter MountFilter) ([]model.Mount, error) {
 	query := queries.Where(queries.Where(view.SQL, "service_id", filter.ServiceID), "backend_id", filter.BackendID)
 	return queries.All[model.Mount](query.Preload("Service").Preload("Backend").Order("id"))
 }
@@ -79,7 +80,7 @@ func (m *Mounts) Move(ctx context.Context, serviceID, id model.ID, path string) 
 func saveMount(tx *change.Tx, mount model.Mount, verb string) (model.Mount, error) {
 	_, serviceErr := Find(tx.View, mount.ServiceID)
 	backend, backendErr := FindBackend(tx.View, mount.BackendID)
-	others, err := listMounts(tx.View, MountFilter{ServiceID: mount.ServiceID})
+	others, err := ListMounts(tx.View, MountFilter{ServiceID: mount.ServiceID})
 	var v model.Invalid
 	if err := cmp.Or(serviceErr, backendErr, err, v.Merge(model.ValidateMountPath(&mount.Path))); err != nil {
 		return mount, err
@@ -99,7 +100,7 @@ func saveMount(tx *change.Tx, mount model.Mount, verb string) (model.Mount, erro
 	if err := v.Err(); err != nil {
 		return mount, err
 	}
-	if err := cmp.Or(tx.Save(&mount), MakeExplicit(tx, involved...), outdateDrafts(tx, mount.ServiceID)); err != nil {
+	if err := cmp.Or(dropFormerTerms(tx, mount), tx.Save(&mount), MakeExplicit(tx, involved...), outdateDrafts(tx, mount.ServiceID)); err != nil {
 		return mount, err
 	}
 	if err := Changed(tx, mount.ServiceID, "%s the backend %s at %s", verb, backend.Name, mount.Path); err != nil {
@@ -116,7 +117,7 @@ func (m *Mounts) Delete(ctx context.Context, serviceID, id model.ID) error {
 			return err
 		}
 		return cmp.Or(
-			tx.SQL.Delete(&model.Mount{}, id).Error, MakeExplicit(tx, mount.BackendID), outdateDrafts(tx, serviceID), dropUnusableTerms(tx, serviceID),
+			tx.SQL.Delete(&model.Mount{}, id).Error, MakeExplicit(tx, mount.BackendID), outdateDrafts(tx, serviceID),
 			Changed(tx, serviceID, "removed the backend %s from %s", mount.Backend.Name, mount.Path),
 		)
 	})
@@ -129,60 +130,10 @@ func draftRoutes(view change.View, mounts []model.Mount) (routes []model.Route, 
 			continue
 		}
 		route := model.Route{Path: mount.Path, BackendID: mount.BackendID, Backend: mount.Backend.SystemName, URLs: mount.Backend.URLs()}
-		if route.Rules, err = deployedRules(view, model.OfBackend(mount.BackendID)); err != nil {
+		if route.Rules, err = DeployedRules(view, model.OfBackend(mount.BackendID)); err != nil {
 			return nil, err
 		}
 		routes = append(routes, route)
 	}
 	return routes, nil
-}
-
-// ReplaceMounts gives a draft a version's mounts, and leaves the backends themselves as they are.
-func ReplaceMounts(tx *change.Tx, serviceID model.ID, config model.Config) error {
-	mounts, err := listMounts(tx.View, MountFilter{ServiceID: serviceID})
-	if err != nil {
-		return err
-	}
-	if len(config.Routes) == 0 {
-		return keepOnlyPrivateURL(tx, mounts, config.PrivateURL)
-	}
-	kept := 0
-	for i, mount := range mounts {
-		// The first mount is the service's private URL, so their order matters too.
-		if kept == i && i < len(config.Routes) && config.Routes[i].BackendID == mount.BackendID && config.Routes[i].Path == mount.Path {
-			kept++
-		} else if err := unmount(tx, mount); err != nil {
-			return err
-		}
-	}
-	for _, route := range config.Routes[kept:] {
-		mount := model.Mount{ServiceID: serviceID, BackendID: route.BackendID, Path: route.Path}
-		if err := cmp.Or(tx.Save(&mount), MakeExplicit(tx, route.BackendID)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// keepOnlyPrivateURL leaves the one mount, if any, that can stand for a private URL: an implicit one, or one that is just that already.
-func keepOnlyPrivateURL(tx *change.Tx, mounts []model.Mount, privateURL string) error {
-	for _, mount := range mounts {
-		routes, err := draftRoutes(tx.View, []model.Mount{mount})
-		alike := model.Config{Routes: routes}.Plain() && mount.Backend.PrivateURL == privateURL
-		if err == nil && !mount.Backend.Implicit && !alike {
-			err = unmount(tx, mount)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// unmount also deletes a backend that was only the service's private URL.
-func unmount(tx *change.Tx, mount model.Mount) error {
-	if err := tx.SQL.Delete(&model.Mount{}, mount.ID).Error; err != nil || !mount.Backend.Implicit {
-		return err
-	}
-	return tx.SQL.Delete(&model.Backend{}, mount.BackendID).Error
 }

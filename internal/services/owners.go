@@ -1,6 +1,8 @@
 package services
 
 import (
+	"cmp"
+
 	"gorm.io/gorm"
 
 	"gatehouse/internal/change"
@@ -15,13 +17,15 @@ func ownedBy(sql *gorm.DB, owner model.Owner) *gorm.DB {
 	return sql.Where("service_id = ?", owner.ServiceID)
 }
 
-// ownerChanged ends a change to an owner's metrics or rules.
-func ownerChanged(tx *change.Tx, owner model.Owner, format string, args ...any) error {
+// countingChanged ends a change to an owner's metrics or rules.
+func countingChanged(tx *change.Tx, owner model.Owner, format string, args ...any) error {
+	return cmp.Or(MakeExplicit(tx, owner.BackendID), OwnerChanged(tx, owner, format, args...))
+}
+
+// OwnerChanged is Changed or BackendChanged.
+func OwnerChanged(tx *change.Tx, owner model.Owner, format string, args ...any) error {
 	if owner.BackendID == 0 {
 		return Changed(tx, owner.ServiceID, format, args...)
-	}
-	if err := MakeExplicit(tx, owner.BackendID); err != nil {
-		return err
 	}
 	return BackendChanged(tx, owner.BackendID, format, args...)
 }

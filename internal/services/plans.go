@@ -22,7 +22,12 @@ func NewPlans(store *change.Store) *Plans {
 
 // List lists a service's plans, or every service's for ID 0, oldest first. Custom ones are left out.
 func (p *Plans) List(ctx context.Context, serviceID model.ID) ([]model.Plan, error) {
-	return queries.All[model.Plan](queries.Where(p.store.Read(ctx).SQL, "service_id", serviceID).Where("NOT custom").Order("id"))
+	return ListPlans(p.store.Read(ctx), serviceID)
+}
+
+// ListPlans is Plans.List as a step.
+func ListPlans(view change.View, serviceID model.ID) ([]model.Plan, error) {
+	return queries.All[model.Plan](queries.Where(view.SQL, "service_id", serviceID).Where("NOT custom").Order("id"))
 }
 
 // Find finds a plan.
@@ -117,15 +122,20 @@ func (p *Plans) Delete(ctx context.Context, serviceID, id model.ID) error {
 		if err != nil {
 			return err
 		}
-		inUse, err := queries.Exists[model.Application](tx.SQL.Where(OnPlanOrCopy, sql.Named("plan", id)))
-		if err != nil || inUse {
-			return cmp.Or(err, model.Refuse("%s can't be deleted while applications are on it. Move them to another plan first.", plan.Name))
-		}
-		if err := tx.SQL.Delete(&plan).Error; err != nil {
-			return err
-		}
-		return Changed(tx, serviceID, "deleted the plan %s", plan.Name)
+		return DeletePlan(tx, plan)
 	})
+}
+
+// DeletePlan is Plans.Delete as a step.
+func DeletePlan(tx *change.Tx, plan model.Plan) error {
+	inUse, err := queries.Exists[model.Application](tx.SQL.Where(OnPlanOrCopy, sql.Named("plan", plan.ID)))
+	if err != nil || inUse {
+		return cmp.Or(err, model.Refuse("%s can't be deleted while applications are on it. Move them to another plan first.", plan.Name))
+	}
+	if err := tx.SQL.Delete(&plan).Error; err != nil {
+		return err
+	}
+	return Changed(tx, plan.ServiceID, "deleted the plan %s", plan.Name)
 }
 
 // NamedMetric finds the metric that a limit or a pricing rule is on, whoever owns it.

@@ -27,7 +27,7 @@ func (p *PricingRules) List(ctx context.Context, planID, metricID model.ID) ([]m
 
 // ListPricingRules is PricingRules.List as a step.
 func ListPricingRules(view change.View, planID, metricID model.ID) ([]model.PricingRule, error) {
-	return queries.All[model.PricingRule](queries.Where(view.SQL.Where("plan_id = ?", planID), "metric_id", metricID).Order("metric_id, first_unit"))
+	return queries.All[model.PricingRule](queries.Where(view.SQL.Where("plan_id = ?", planID).Where(usableTerm), "metric_id", metricID).Order("metric_id, first_unit"))
 }
 
 // Find finds a rule of a plan.
@@ -73,7 +73,7 @@ func SavePricingRule(tx *change.Tx, rule model.PricingRule) (model.PricingRule, 
 			return rule, model.NewInvalid("min", "makes the range overlap that of the rule %s", other.Range())
 		}
 	}
-	if err := tx.Save(&rule); err != nil {
+	if err := cmp.Or(tx.Save(&rule), MakeExplicit(tx, metric.BackendID)); err != nil {
 		return rule, err
 	}
 	return rule, Changed(tx, plan.ServiceID, "priced %s %s at %s each on the plan %s", metric.SystemName, rule.Range(), rule.CostPerUnit.Decimal(2), plan.Name)

@@ -3,6 +3,7 @@ package services
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 
 	"gatehouse/internal/change"
@@ -114,4 +115,17 @@ func adoptPrivateURL(tx *change.Tx, serviceID model.ID) error {
 func sealDraft(tx *change.Tx, draft model.Integration) ([]byte, error) {
 	draft.PrivateURL = ""
 	return tx.Vault.SealJSON(sealedDraft, draft)
+}
+
+// MakeImplicitIfBare has a backend stand for a private URL, if there is no more to it than that.
+func MakeImplicitIfBare(tx *change.Tx, id model.ID) error {
+	const bare = `(SELECT COUNT(*) FROM mounts WHERE service_id IN (SELECT service_id FROM mounts WHERE backend_id = @id)) = 1
+		AND EXISTS (SELECT 1 FROM mounts WHERE backend_id = @id AND path = '/') AND (SELECT COUNT(*) FROM metrics WHERE backend_id = @id) = 1
+		AND NOT EXISTS (SELECT 1 FROM mapping_rules WHERE backend_id = @id) AND NOT EXISTS (SELECT 1 FROM metrics WHERE backend_id = @id
+			AND (id IN (SELECT metric_id FROM limits) OR id IN (SELECT metric_id FROM pricing_rules)))`
+	backend, err := FindBackend(tx.View, id)
+	if err != nil || len(backend.OtherURLs) > 0 {
+		return err
+	}
+	return tx.SQL.Model(&backend).Where(bare, sql.Named("id", id)).UpdateColumn("implicit", true).Error
 }

@@ -34,11 +34,8 @@ func (i *Integrations) Restore(ctx context.Context, serviceID model.ID, version 
 
 // restoreBackend gives a backend the addresses and rules that it had in a version, unless that would change another service's draft.
 func restoreBackend(tx *change.Tx, d model.Deployment, route model.Route) error {
-	backend, err := FindBackend(tx.View, route.BackendID)
-	if errors.Is(err, model.ErrNotFound) {
-		return model.NewInvalid(model.Base, "Version %d routes %s to the backend %s, which has been deleted", d.Version, route.Path, route.Backend)
-	}
-	rules, rulesErr := deployedRules(tx.View, model.OfBackend(backend.ID))
+	backend, err := backendOfVersion(tx, d, route)
+	rules, rulesErr := DeployedRules(tx.View, model.OfBackend(backend.ID))
 	if err := cmp.Or(err, rulesErr); err != nil || route.SameBackend(model.Route{URLs: backend.URLs(), Rules: rules}) {
 		return err
 	}
@@ -97,4 +94,12 @@ func metricsOfVersion(tx *change.Tx, d model.Deployment) (map[string]model.ID, e
 		}
 	}
 	return ids, nil
+}
+
+func backendOfVersion(tx *change.Tx, d model.Deployment, route model.Route) (model.Backend, error) {
+	backend, err := FindBackend(tx.View, route.BackendID)
+	if errors.Is(err, model.ErrNotFound) {
+		err = model.NewInvalid(model.Base, "Version %d routes %s to the backend %s, which has been deleted", d.Version, route.Path, route.Backend)
+	}
+	return backend, err
 }

@@ -78,22 +78,25 @@ func Find(view change.View, id model.ID) (model.Service, error) {
 // Create makes a service with the metric hits, the rule GET / and addresses under localhost.
 // Start from model.DefaultServiceSettings. An empty system name is made from the name.
 func (s *Services) Create(ctx context.Context, chosenSystemName string, settings model.ServiceSettings) (model.Service, error) {
-	return change.Make(ctx, s.store, func(tx *change.Tx) (model.Service, error) {
-		var v model.Invalid
-		settingsErr := v.Merge(settings.Validate())
-		name, nameErr := systemName[model.Service](&v, tx.SQL, chosenSystemName, settings.Name, "service")
-		service := model.Service{SystemName: name, ServiceSettings: settings}
-		if err := cmp.Or(settingsErr, nameErr, v.Err()); err != nil {
-			return service, err
-		}
-		if err := tx.Save(&service); err != nil {
-			return service, err
-		}
-		if err := s.AddDefaults(tx, service); err != nil {
-			return service, err
-		}
-		return service, Changed(tx, service.ID, "created the service")
-	})
+	return change.Make(ctx, s.store, func(tx *change.Tx) (model.Service, error) { return s.CreateIn(tx, chosenSystemName, settings) })
+}
+
+// CreateIn is Create as a step.
+func (s *Services) CreateIn(tx *change.Tx, chosenSystemName string, settings model.ServiceSettings) (model.Service, error) {
+	var v model.Invalid
+	settingsErr := v.Merge(settings.Validate())
+	name, nameErr := systemName[model.Service](&v, tx.SQL, chosenSystemName, settings.Name, "service")
+	service := model.Service{SystemName: name, ServiceSettings: settings}
+	if err := cmp.Or(settingsErr, nameErr, v.Err()); err != nil {
+		return service, err
+	}
+	if err := tx.Save(&service); err != nil {
+		return service, err
+	}
+	if err := s.AddDefaults(tx, service); err != nil {
+		return service, err
+	}
+	return service, Changed(tx, service.ID, "created the service")
 }
 
 // AddDefaults gives a new service its metric, its first rule and its draft.
@@ -140,7 +143,7 @@ func (s *Services) UpdateIn(tx *change.Tx, id model.ID, edit func(*model.Service
 		}
 	}
 	if service.ReferrerFiltersRequired && !before.ReferrerFiltersRequired {
-		if err := s.integrations.editDraft(tx, id, func(draft *model.Integration) error {
+		if err := s.integrations.EditDraft(tx, id, func(draft *model.Integration) error {
 			draft.Policies.Enable(model.PolicyReferrer)
 			return nil
 		}); err != nil {

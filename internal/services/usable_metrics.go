@@ -84,10 +84,14 @@ func noteServedBackends(tx *change.Tx, serviceID model.ID) error {
 	return tx.SQL.Exec(insert, serviceID, queries.Distinct(ids)).Error
 }
 
-// dropUnusableTerms deletes what a service's plans say of backends that have left it. One that a version in force still routes to
-// has not left: its limits must hold for as long as it takes calls.
-func dropUnusableTerms(tx *change.Tx, serviceID model.ID) error {
-	usable := metricsAmong(tx.SQL, usedBackends, serviceID).Select("id")
-	unusable := tx.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?) AND metric_id NOT IN (?)", serviceID, usable).Session(&gorm.Session{})
-	return cmp.Or(unusable.Delete(&model.Limit{}).Error, unusable.Delete(&model.PricingRule{}).Error)
+// usableTerm holds for a limit or a pricing rule, unless its backend has left the plan's service. Those are kept out of sight and not
+// deleted, so that a version that is restored or promoted does not bring its backends back without them.
+const usableTerm = `metric_id NOT IN (SELECT id FROM metrics WHERE id = metric_id AND backend_id IS NOT NULL AND backend_id NOT IN
+	(SELECT backend_id FROM (` + usedBackends + `) pairs WHERE pairs.service_id = (SELECT plans.service_id FROM plans WHERE plans.id = plan_id)))`
+
+// dropFormerTerms lets a backend that is mounted anew start without the limits and prices that it once had.
+func dropFormerTerms(tx *change.Tx, mount model.Mount) error {
+	former := tx.SQL.Where("plan_id IN (SELECT id FROM plans WHERE service_id = ?) AND metric_id IN (SELECT id FROM metrics WHERE backend_id = ?)",
+		mount.ServiceID, mount.BackendID).Where("NOT (" + usableTerm + ")").Session(&gorm.Session{})
+	return cmp.Or(former.Delete(&model.Limit{}).Error, former.Delete(&model.PricingRule{}).Error)
 }

@@ -41,6 +41,7 @@ func ServicePage(service model.Service, title string, parents ...ui.Link) ui.Pag
 			{Label: "Application plans", Href: at.Plans(), Icon: ui.IconPlan},
 			{Label: "Features", Href: at.Features(), Icon: ui.IconCheck},
 			{Label: "Integration", Icon: ui.IconPlug, Children: append(integration, []ui.NavItem{
+				{Label: "OpenAPI", Href: at.OpenAPI()},
 				{Label: "Backends", Href: at.Mounts()},
 				{Label: "Methods and metrics", Href: at.Metrics()},
 				{Label: "Mapping rules", Href: at.Rules()},

@@ -2,6 +2,7 @@
 package curl
 
 import (
+	"net/http"
 	"net/url"
 	"strings"
 
@@ -30,6 +31,11 @@ func (c Call) Line() string {
 	in := c.Integration
 	target := model.ShortURL(in.PublicURL(c.Environment)) + in.TestPath
 	var options []string
+	if in.TestMethod == http.MethodHead {
+		options = append(options, "--head")
+	} else if in.TestMethod != "" {
+		options = append(options, "-X "+in.TestMethod)
+	}
 	switch {
 	case c.AuthMode == model.AuthOIDC && c.TokenEndpoint != "":
 		// The token comes first in the answer, so the line needs no jq.

@@ -52,7 +52,7 @@ func settingsOf(c model.Config) []setting {
 		{name: "Host rewrite", shown: c.HostRewrite},
 		certificatesSetting("Private API's CA", c.UpstreamCA),
 		flagSetting("Private URL in redirects", c.KeepLocations, "kept", "made public"),
-		{name: "Test path", shown: c.TestPath},
+		{name: "Test path", shown: strings.TrimSpace(c.TestMethod + " " + c.TestPath)},
 		{name: "OAuth login URL", shown: c.OAuthLoginURL},
 		{name: "OpenID Connect issuer", shown: c.OIDC.Issuer},
 		{name: "Issuer type", shown: string(c.OIDC.IssuerType)},

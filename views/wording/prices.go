@@ -20,10 +20,10 @@ func Money(amount interface {
 
 // UnitRange names the units of a month that a pricing rule is for.
 func UnitRange(rule model.PricingRule) string {
-	switch {
-	case rule.LastUnit == 0:
+	switch rule.LastUnit {
+	case 0:
 		return ui.Number(rule.FirstUnit) + " and up"
-	case rule.LastUnit == rule.FirstUnit:
+	case rule.FirstUnit:
 		return ui.Number(rule.FirstUnit)
 	}
 	return ui.Number(rule.FirstUnit) + " to " + ui.Number(rule.LastUnit)

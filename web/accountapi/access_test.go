@@ -115,7 +115,10 @@ func TestOpenAPIDocumentMatchesTheRoutes(t *testing.T) {
 	}
 	served := map[string]bool{}
 	for _, route := range mounted() {
-		path := pathParameter.ReplaceAllString(strings.TrimSuffix(route.Path, ".:format"), "{$1}") + ".json"
+		path := pathParameter.ReplaceAllString(strings.TrimSuffix(route.Path, ".:format"), "{$1}")
+		if !strings.HasSuffix(path, ".yaml") {
+			path += ".json"
+		}
 		method := strings.ToLower(route.Method)
 		if served[method+path] = true; document.Paths[path][method] == nil {
 			t.Errorf("%s %s is served but not described", method, path)

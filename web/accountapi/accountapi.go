@@ -14,6 +14,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/access"
+	"gatehouse/internal/apply"
 	"gatehouse/internal/consumers"
 	"gatehouse/internal/provider"
 	"gatehouse/internal/services"
@@ -48,6 +49,7 @@ type Deps struct {
 	Tokens       *access.Tokens
 	Fields       *provider.Fields
 	Settings     *provider.Settings
+	Applier      *apply.Applier
 
 	Reports *stats.Reports
 	// AdminToken and ProviderKey allow everything. An empty one allows nothing.
@@ -64,7 +66,7 @@ func Mount(e *echo.Echo, deps Deps) {
 	for _, r := range table {
 		e.Match(r.methods, r.path, deps.handler(r))
 		// Where a path ends in a parameter, that takes the suffix in.
-		if !strings.HasPrefix(lastSegment(r.path), ":") {
+		if !strings.HasPrefix(lastSegment(r.path), ":") && !r.givesYAML() {
 			e.Match(r.methods, r.path+".:format", deps.handler(r))
 		}
 	}

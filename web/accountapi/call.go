@@ -23,6 +23,7 @@ type format string
 const (
 	asJSON format = ".json"
 	asXML  format = ".xml"
+	asYAML format = ".yaml"
 )
 
 // call is one request, from its credential to its answer.
@@ -50,6 +51,9 @@ func (d *Deps) newCall(e echo.Context, r route) *call {
 	if strings.HasSuffix(r.path, "/:key") && c.suffix != string(asJSON) && c.suffix != string(asXML) {
 		c.suffix = "" // a key may hold dots
 	}
+	if r.givesYAML() {
+		c.suffix = "" // its failures are in JSON
+	}
 	if c.asked() == asJSON || r.jsonOnly && c.asked() != asXML {
 		c.format = asJSON
 	}
@@ -68,7 +72,7 @@ func (c *call) prepare() error {
 	switch {
 	case err != nil:
 		return err
-	case !grant.Allows(c.route.scope, c.route.writes()):
+	case !grant.Allows(c.route.scope, c.changes()):
 		return failure{http.StatusForbidden, "Your access token does not have the correct permissions"}
 	case c.route.writes() && grant.Actor.ReadOnly:
 		return model.ErrForbidden
@@ -106,6 +110,10 @@ func (c *call) prepare() error {
 func (c *call) readParams() error {
 	request := c.echo.Request()
 	query, queryErr := params.Parse(request.URL.RawQuery)
+	if c.route.takesFiles {
+		c.params = query
+		return queryErr
+	}
 	body, err := params.ParseBody(request)
 	for _, sent := range body.Children {
 		c.bodyNames = append(c.bodyNames, sent.Name)
@@ -137,6 +145,9 @@ func (c *call) origin() string {
 }
 
 func (c *call) succeed(answer any) error {
+	if text, ok := answer.(yamlText); ok {
+		return c.echo.Blob(http.StatusOK, yamlType, text)
+	}
 	if answer != nil {
 		return c.send(c.route.successStatus(), answer.(resource))
 	}

@@ -51,13 +51,14 @@ func routingRuleOf(route model.Route) routingRule {
 }
 
 // contentChain gives the enabled policies. With mounts, the chain's own routing rules join theirs, just before apicast.
+// Those behind apicast stay there, where they do nothing.
 func contentChain(c model.Config) (chain []policy, err error) {
 	var own []json.RawMessage
 	for _, entry := range c.Policies {
 		var routing routingConfiguration
 		switch {
 		case !entry.Enabled:
-		case routesByPath(c) && entry.Name == routingPolicy && json.Unmarshal(entry.Configuration, &routing) == nil:
+		case routesByPath(c) && entry.Name == routingPolicy && !slices.ContainsFunc(chain, isGate) && json.Unmarshal(entry.Configuration, &routing) == nil:
 			own = append(own, routing.Rules...)
 		default:
 			chain = append(chain, policy{Name: entry.Name, Version: entry.Version, Configuration: entry.Configuration})
@@ -75,6 +76,8 @@ func contentChain(c model.Config) (chain []policy, err error) {
 		rules = append(rules, rule)
 	}
 	configuration, err := json.Marshal(routingConfiguration{append(rules, own...)})
-	gate := slices.IndexFunc(chain, func(p policy) bool { return p.Name == model.PolicyAPIcast })
+	gate := slices.IndexFunc(chain, isGate)
 	return slices.Insert(chain, max(gate, 0), policy{routingPolicy, "builtin", configuration, new(true)}), err
 }
+
+func isGate(p policy) bool { return p.Name == model.PolicyAPIcast }

@@ -26,16 +26,18 @@ type activeDoc struct {
 func (activeDoc) envelope() envelope { return both("api_doc", "api_docs") }
 
 type documentFields struct {
-	Name           *string  `wire:"name"`
-	Description    *string  `wire:"description,optional"`
-	Body           *string  `wire:"body"`
-	Published      *bool    `wire:"published"`
-	SkipValidation *bool    `wire:"skip_swagger_validations"`
-	ServiceID      model.ID `wire:"service_id,clearable,nullable"`
+	Name           *string `wire:"name"`
+	Description    *string `wire:"description,optional"`
+	Body           *string `wire:"body"`
+	Published      *bool   `wire:"published"`
+	SkipValidation *bool   `wire:"skip_swagger_validations"`
+	// Audience is Gatehouse's own.
+	Audience  *model.Audience `wire:"audience,filled"`
+	ServiceID model.ID        `wire:"service_id,clearable,nullable"`
 }
 
 func documentFieldsOf(s *model.DocumentSettings) documentFields {
-	fields := documentFields{Name: &s.Name, Description: &s.Description, Body: &s.Body, Published: &s.Published, SkipValidation: &s.SkipValidation}
+	fields := documentFields{Name: &s.Name, Description: &s.Description, Body: &s.Body, Published: &s.Published, Audience: &s.Audience, SkipValidation: &s.SkipValidation}
 	if s.ServiceID != nil {
 		fields.ServiceID = *s.ServiceID
 	}

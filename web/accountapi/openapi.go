@@ -57,12 +57,17 @@ func openAPIPath(path string) (string, []object) {
 			parameters = append(parameters, object{"name": name, "in": "path", "required": true, "schema": schema})
 		}
 	}
+	if strings.HasSuffix(path, string(asYAML)) {
+		return path, parameters
+	}
 	return strings.Join(segments, "/") + string(asJSON), parameters
 }
 
 func (s components) operation(r route, inPath []object) object {
 	success := object{"description": http.StatusText(r.successStatus())}
-	if r.gives != nil {
+	if r.givesYAML() {
+		success["content"] = object{yamlType: object{"schema": object{"type": "string"}}}
+	} else if r.gives != nil {
 		success["content"] = object{params.JSONType: object{"schema": s.document(r.gives.(resource))}}
 	}
 	operation := object{
@@ -82,7 +87,7 @@ func (s components) operation(r route, inPath []object) object {
 	var required []string
 	for _, f := range r.fields() {
 		schema := s.parameter(f)
-		if !r.writes() {
+		if !r.writes() || r.takesFiles {
 			parameters = append(parameters, object{"name": f.name, "in": "query", "required": f.is("required"), "schema": schema})
 		} else if properties[f.name] = schema; f.is("required") || f.is("needed") && r.creates() {
 			required = append(required, f.name)
@@ -98,6 +103,12 @@ func (s components) operation(r route, inPath []object) object {
 		}
 		body := object{"schema": schema}
 		operation["requestBody"] = object{"content": object{params.FormType: body, params.MultipartType: body, params.JSONType: body}}
+	}
+	if r.takesFiles {
+		file := object{"type": "string", "format": "binary"}
+		form := objectSchema(object{"file": object{"type": "array", "items": file}})
+		form["additionalProperties"] = object{"type": "string", "description": "variables[NAME] is the value of ${NAME}."}
+		operation["requestBody"] = object{"content": object{params.MultipartType: object{"schema": form}, "*/*": object{"schema": file}}}
 	}
 	return operation
 }

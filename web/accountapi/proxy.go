@@ -34,6 +34,7 @@ type proxyFields struct {
 	KeepLocations       *bool                      `wire:"keep_upstream_locations"`
 	OAuthLoginURL       *string                    `wire:"oauth_login_url,optional"`
 	APITestPath         *string                    `wire:"api_test_path"`
+	APITestMethod       *string                    `wire:"api_test_method,optional"`
 
 	AuthFailed           *string `wire:"error_auth_failed"`
 	AuthFailedStatus     *int    `wire:"error_status_auth_failed"`
@@ -54,7 +55,7 @@ func proxyFieldsOf(in *model.Integration) proxyFields {
 		Endpoint: &in.ProductionURL, SandboxEndpoint: &in.StagingURL, APIBackend: &in.PrivateURL, UpstreamCA: &in.UpstreamCA,
 		KeepLocations:       &in.KeepLocations,
 		CredentialsLocation: &in.CredentialsLocation, AuthUserKey: &in.UserKeyName, AuthAppID: &in.AppIDName, AuthAppKey: &in.AppKeyName,
-		SecretToken: &in.SecretToken, HostnameRewrite: &in.HostRewrite, OAuthLoginURL: &in.OAuthLoginURL, APITestPath: &in.TestPath,
+		SecretToken: &in.SecretToken, HostnameRewrite: &in.HostRewrite, OAuthLoginURL: &in.OAuthLoginURL, APITestPath: &in.TestPath, APITestMethod: &in.TestMethod,
 		AuthFailed: &in.AuthFailed.Body, AuthFailedStatus: &in.AuthFailed.Status, AuthFailedType: &in.AuthFailed.ContentType,
 		AuthMissing: &in.AuthMissing.Body, AuthMissingStatus: &in.AuthMissing.Status, AuthMissingType: &in.AuthMissing.ContentType,
 		NoMatch: &in.NoMatch.Body, NoMatchStatus: &in.NoMatch.Status, NoMatchType: &in.NoMatch.ContentType,

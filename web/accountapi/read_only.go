@@ -1,10 +1,8 @@
 package accountapi
 
 import (
-	"encoding/json"
 	"fmt"
 	"net/http"
-	"reflect"
 	"slices"
 	"strconv"
 	"time"
@@ -129,11 +127,7 @@ func proxyReadOnly(c *call) (readOnly, error) {
 
 func sameChain(sent params.Value, stored model.Chain) bool {
 	policies, err := parseChain(sent)
-	return err == nil && slices.EqualFunc(policies, stored, func(a, b model.Policy) bool {
-		var first, second any
-		return a.Name == b.Name && a.Enabled == b.Enabled &&
-			json.Unmarshal(a.Configuration, &first) == nil && json.Unmarshal(b.Configuration, &second) == nil && reflect.DeepEqual(first, second)
-	})
+	return err == nil && slices.EqualFunc(policies, stored, func(a, b model.Policy) bool { return a.Enabled == b.Enabled && a.ConfiguredAs(b) })
 }
 
 func metricReadOnly(c *call) (readOnly, error) {

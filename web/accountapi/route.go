@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gatehouse/internal/model"
 )
@@ -15,6 +16,8 @@ type route struct {
 	path, summary string
 	scope         model.Scope
 	jsonOnly      bool
+	// takesFiles leaves the body to the handler, which reads it once the caller is known.
+	takesFiles bool
 	// takes are the structs that the parameters must fit. They may also be sent inside one of the wrappers.
 	takes    []reflect.Type
 	wrappers []string
@@ -76,7 +79,7 @@ func wrapped(names []string, routes ...route) []route {
 func paged(routes []route) []route {
 	for i, r := range routes {
 		if _, lists := r.gives.(collection); lists {
-			routes[i].takes = append(r.takes, reflect.TypeFor[pageQuery]())
+			routes[i].takes = append(routes[i].takes, reflect.TypeFor[pageQuery]())
 		}
 	}
 	return routes
@@ -91,7 +94,9 @@ func jsonOnly(scope model.Scope, routes ...route) []route {
 
 func (r route) writes() bool { return r.methods[0] != http.MethodGet }
 
-func (r route) creates() bool { return r.methods[0] == http.MethodPost }
+func (r route) creates() bool { return r.methods[0] == http.MethodPost && !r.takesFiles }
+
+func (r route) givesYAML() bool { return strings.HasSuffix(r.path, string(asYAML)) }
 
 func (r route) updates() bool { return slices.Contains(r.methods, http.MethodPatch) }
 

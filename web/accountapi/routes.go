@@ -15,7 +15,7 @@ const (
 
 func routes() []route {
 	return slices.Concat(serviceRoutes(), configRoutes(), metricRoutes(servicePath), planRoutes(), accountRoutes(), applicationRoutes(),
-		backendRoutes(), documentRoutes(),
+		backendRoutes(), documentRoutes(), applyRoutes(),
 		featureRoutes(), pricingRoutes(), standardPlanRoutes(),
 		fieldDefinitionRoutes(), personalTokenRoutes(), staffRoutes(),
 		jsonOnly(model.ScopeStats,

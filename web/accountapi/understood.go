@@ -77,7 +77,7 @@ func (c *call) isAddressing(sent params.Value) bool {
 // of the sender's choosing.
 func (r route) nestingFields() []string {
 	names := []string{"annotations", "extra_fields"}
-	if r.gives != nil {
+	if r.gives != nil && !r.givesYAML() {
 		for _, f := range declaredFields(reflect.TypeOf(r.gives)) {
 			names = append(names, f.name)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"gatehouse/internal/access"
+	"gatehouse/internal/apply"
 	"gatehouse/internal/authrep/refusals"
 	"gatehouse/internal/change"
 	"gatehouse/internal/clientsync/outbox"
@@ -51,6 +52,7 @@ type Deps struct {
 	Tokens       *access.Tokens
 	Fields       *provider.Fields
 	Settings     *provider.Settings
+	Applier      *apply.Applier
 	AuditLog     *change.AuditLog
 	Syncs        *outbox.Syncs
 

@@ -90,6 +90,7 @@ func readIntegration(form *page.Form, in *model.Integration) error {
 		model.Staging.URLField():     &in.StagingURL,
 		model.Production.URLField():  &in.ProductionURL,
 		"api_test_path":              &in.TestPath,
+		"api_test_method":            &in.TestMethod,
 		"credentials_location":       (*string)(&in.CredentialsLocation),
 		"auth_user_key":              &in.UserKeyName,
 		"auth_app_id":                &in.AppIDName,

@@ -52,7 +52,7 @@ func TestMethodsAndMappingRules(t *testing.T) {
 	v.Follow("Delete ANY /").Press("Delete rule").Press("Update staging")
 	expectCall(t, service.Call(harness.Request{Host: service.StagingHost, Target: "/search" + query}), http.StatusOK)
 	expectCall(t, service.Call(harness.Request{Host: service.StagingHost, Target: "/other" + query}), http.StatusNotFound)
-	v.Follow("Methods and metrics").Follow("Delete Search").Press("Delete method").Gets(rejected, "while staging counts on it")
+	v.Follow("Methods and metrics").Follow("Delete Search").Press("Delete method").Gets(rejected, "while staging of Orders counts on it")
 }
 
 func TestPolicyChain(t *testing.T) {

@@ -67,6 +67,7 @@ func readDocument(c echo.Context) (func(*model.DocumentSettings), error) {
 		form := page.ReadForm(c)
 		s.Name, s.Description, s.Body, s.ServiceID = form.Text("name"), form.Text("description"), cmp.Or(body, s.Body), nil
 		s.Published, s.SkipValidation = form.Bool("published"), form.Bool("skip_swagger_validations")
+		s.Audience = model.Audience(form.Text("audience"))
 		if id := form.ID("service_id"); id != 0 {
 			s.ServiceID = &id
 		}

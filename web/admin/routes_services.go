@@ -9,12 +9,16 @@ func (p *portal) serviceRoutes(g *page.Routes) {
 	services := g.Group(views.ServicesURL)
 	services.GET("", p.listServices)
 	services.Form("/new", newServiceForm, p.createService)
+	g.LargeForm(views.FromFileURL, newServiceFromFileForm, p.createServiceFromFile)
 
 	service := services.Group("/:service", serviceInPath.Load(p.Services.Find))
 	service.GET("", p.serviceOverview)
 	service.Form("/edit", editServiceForm, p.updateService)
 	service.Form("/delete", p.deleteServiceForm, p.deleteService)
 	service.Form("/settings", p.serviceSettingsForm, p.updateServiceSettings)
+	service.GET("/ready", p.showReady)
+	service.POST("/ready/curl", p.revealFirstCall)
+	service.LargeForm("/openapi", p.newerFileForm, p.applyNewerFile)
 	service.POST("/token", p.revealServiceToken)
 
 	configuration := service.Group("/configuration")

@@ -34,12 +34,21 @@ func (p *portal) listServices(c echo.Context) error {
 	return page.Render(c, views.Services(list, query, failedSyncs))
 }
 
-func newServiceForm(c echo.Context) error { return page.Render(c, views.NewService(page.State(c))) }
+func newServiceForm(c echo.Context) error {
+	return page.Render(c, views.NewService(views.NewServiceForms{ByHand: page.State(c)}))
+}
 
 func (p *portal) createService(c echo.Context) error {
 	form, settings := page.ReadForm(c), model.DefaultServiceSettings()
 	settings.Name, settings.Description = form.Text("name"), form.Text("description")
 	readAuthMode(form, &settings)
+	if privateURL := form.Text("api_backend"); model.Trim(privateURL) != "" {
+		service, err := p.Applier.Start(c.Request().Context(), form.Text("system_name"), settings, privateURL)
+		if err != nil {
+			return page.Reject(c, err, newServiceForm)
+		}
+		return page.Done(c, views.ServiceAt(service.ID).Ready(), "Created %s.", service.Name)
+	}
 	service, err := p.Services.Create(c.Request().Context(), form.Text("system_name"), settings)
 	if err != nil {
 		return page.Reject(c, err, newServiceForm)

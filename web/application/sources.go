@@ -2,6 +2,7 @@ package application
 
 import (
 	"context"
+	"net/netip"
 
 	"github.com/labstack/echo/v4"
 
@@ -25,6 +26,7 @@ type Sources struct {
 	Summaries Summaries
 	Providers Providers
 	Issuers   Issuers
+	Gateway   Gateway
 }
 
 // Standings tells how much of its limits an application has used.
@@ -48,9 +50,10 @@ type Providers interface {
 	Discovery(ctx context.Context, settings model.OIDC) (oidc.Discovery, error)
 }
 
-// Issuers knows the built-in issuers' addresses.
+// Issuers are the built-in ones.
 type Issuers interface {
 	URL(ctx context.Context, serviceID model.ID) (string, error)
+	TokenFor(ctx context.Context, serviceID model.ID, from netip.Addr, clientID, secret string) (string, error)
 }
 
 // Scope is the visitor's.

@@ -30,8 +30,9 @@ func forge(t *testing.T, v *harness.Visitor, path, noun string, form url.Values)
 		form.Set("field."+noun+"."+name, "forged")
 	}
 	form.Set("csrf_token", v.Value("csrf_token"))
-	response := harness.Must(v.Client.PostForm(harness.Must(v.URL.Parse(path))(t).String(), form))(t)
-	harness.Succeeds(t, response.Body.Close())
+	response, err := v.Client.PostForm(harness.Must(v.URL.Parse(path))(t).String(), form)
+	harness.Succeeds(t, err)
+	defer response.Body.Close()
 	harness.Equal(t, "POST "+path, response.StatusCode, http.StatusOK)
 }
 

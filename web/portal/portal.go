@@ -63,4 +63,5 @@ func Mount(e *echo.Echo, deps Deps) {
 	g = g.Group("", p.WithFields)
 	p.accountRoutes(g)
 	p.applicationRoutes(public, g)
+	p.apiRoutes(public, g)
 }

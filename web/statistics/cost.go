@@ -3,6 +3,7 @@ package statistics
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"gatehouse/internal/model"
@@ -40,7 +41,7 @@ func addCostColumns(rows [][]string, span stats.Span, month views.Month) {
 			continue
 		}
 		cost := month.CostBefore(span.Step.End(start))
-		row := append(rows[i+1], cost.PerMonth.Decimal(2))
+		row := slices.Concat(rows[i+1], []string{cost.PerMonth.Decimal(2)})
 		for _, metric := range cost.Metrics {
 			row = append(row, metric.Cost.Decimal(2))
 		}

@@ -115,8 +115,10 @@ func (in *installation) addAppIDService() {
 	in.CallGateway(harness.Request{Host: "nowhere.example.test", Target: "/"})
 	in.addBackends(service)
 	in.values["document"] = harness.Must(r.Documents.Create(ctx, "", model.DocumentSettings{
-		Name: service.Name, ServiceID: &service.ID, Published: true, Body: "{openapi: 3.1.0, info: {title: Consignments, version: '2'}, paths: {}}",
+		Name: service.Name, ServiceID: &service.ID, Published: true, Body: `{openapi: 3.1.0, info: {title: Consignments, version: '2'}, paths: {
+			/northern-europe/inland-waterways/consignments/awaiting-customs-clearance: {post: {operationId: place, responses: {200: {description: Placed.}}}}}}`,
 	}))(t).ID
+	in.values["operation"] = "place"
 	in.values["service"], in.values["plan"], in.values["application"] = service.ID, service.Plan.ID, app.ID
 	in.values["metric"], in.values["rule"], in.values["limit"] = metric.ID, rule.ID, limit.ID
 	in.values["key"], in.values["filter"] = app.Keys[0].ID, filtered.ReferrerFilters[0].ID

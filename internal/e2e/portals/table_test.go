@@ -44,6 +44,9 @@ func developerRoutes() []route {
 		[]route{
 			at("/", page|public|notHTML),
 			at("/apis", page|public),
+			at("/apis/:service", page|public), at("/apis/:service/documents/:document", page|public, "/apis/:service/documents/:document?q=place"),
+			at("/apis/:service/documents/:document/openapi.json", page|public|notHTML),
+			at("/apis/:service/documents/:document/operations/:operation", form|public),
 			at("/brand/logo", page|public|notHTML),
 			at("/brand/accent.css", page|public|notHTML),
 			at("/sign-up", form|public),
@@ -70,7 +73,7 @@ func adminRoutes() []route {
 			at("/set-password", form|public|byLink, "/set-password?token=:staffLink"),
 			at("/audit", page),
 			at("/services", page),
-			at("/services/new", form),
+			at("/services/new", form), at("/services/from-file", form),
 			at("/accounts", page),
 			at("/accounts/new", form),
 			at("/applications", form|harmless),
@@ -130,6 +133,7 @@ func serviceRoutes() []route {
 	return slices.Concat(
 		[]route{
 			at("", page), at("/edit", form), at("/delete", form), at("/settings", form), at("/token", action),
+			at("/ready", page), at("/ready/curl", action), at("/openapi", form),
 			at("/usage", page), at("/usage.csv", page|notHTML),
 			at("/metrics", page), at("/metrics/new", form), at("/methods/new", form), at("/metrics/:metric", form), at("/metrics/:metric/delete", form),
 			at("/report-errors", page), at("/report-errors/clear", form), at("/try", form|harmless),

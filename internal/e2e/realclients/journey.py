@@ -46,7 +46,7 @@ def call():
 
 
 check("two calls", [call(), call()], [200, 429])
-application.suspend()
+account.applications.suspend(application.entity_id)
 check("a suspended application's call", call(), 403)
 
 for each in (application, account, usage, service, backend):

@@ -32,13 +32,14 @@ func Normalise(raw string) (string, error) {
 // closing slash. What follows is empty or starts with a slash, even if that one came escaped.
 func RawAfter(raw, prefix string) string {
 	for i := range len(prefix) {
-		if prefix[i] == '/' {
+		switch {
+		case prefix[i] == '/':
 			for slashWidth(raw) > 0 {
 				raw = raw[slashWidth(raw):]
 			}
-		} else if raw[0] == '%' {
+		case raw[0] == '%':
 			raw = raw[len("%00"):]
-		} else {
+		default:
 			raw = raw[1:]
 		}
 	}

@@ -13,6 +13,9 @@ type Rules struct {
 	rules []compiledRule
 	// parameters are the names that any rule asks for.
 	parameters map[string]bool
+	// index is nil for a few rules, which are all tried.
+	index *index
+	all   []int32
 }
 
 type compiledRule struct {
@@ -34,17 +37,25 @@ func CompileBelow(route model.Route) (*Rules, error) {
 			return nil, fmt.Errorf("pattern %s %w", rule.Pattern, err)
 		}
 		rule.Pattern = route.FullPattern(rule)
+		compiled.all = append(compiled.all, int32(len(compiled.rules)))
 		compiled.rules = append(compiled.rules, compiledRule{rule, pattern})
 		for _, condition := range pattern.conditions {
 			compiled.parameters[condition.Name] = true
 		}
+	}
+	if len(compiled.rules) >= indexedFrom {
+		compiled.index = newIndex(compiled.rules)
 	}
 	return compiled, nil
 }
 
 // NeedForm tells whether a form body could change which rules match the request.
 func (r *Rules) NeedForm(request *Request) bool {
-	for i := range r.rules {
+	if len(r.parameters) == 0 {
+		return false
+	}
+	var room [16]int32
+	for _, i := range r.candidates(room[:], request.Path) {
 		if rule := &r.rules[i]; len(rule.pattern.conditions) > 0 && rule.covers(request.Method) && rule.pattern.matchesPath(request.Path) {
 			return true
 		}
@@ -57,7 +68,8 @@ func (r *Rules) Matching(request *Request) iter.Seq[*model.Rule] {
 	return func(yield func(*model.Rule) bool) {
 		// The parameters are read once, however many rules ask for one.
 		var sent map[string]sentValue
-		for i := range r.rules {
+		var room [16]int32
+		for _, i := range r.candidates(room[:], request.Path) {
 			rule := &r.rules[i]
 			if !rule.covers(request.Method) || !rule.pattern.matchesPath(request.Path) {
 				continue

@@ -134,6 +134,7 @@ type Proxy struct {
 
 	// These come only from a Gatehouse.
 	UpstreamCA         string `json:"api_backend_ca_certificate"`
+	TestMethod         string `json:"api_test_method"`
 	KeepLocations      bool   `json:"keep_upstream_locations"`
 	PublicIssuer       string `json:"oidc_public_issuer"`
 	Audience           string `json:"oidc_audience"`

@@ -8,6 +8,8 @@ type Document struct {
 	Name, Description, Body string
 	SystemName              string   `json:"system_name"`
 	ServiceID               model.ID `json:"service_id"`
-	Published               bool
-	SkipValidation          bool `json:"skip_swagger_validations"`
+	// Audience comes only from a Gatehouse.
+	Audience       model.Audience
+	Published      bool
+	SkipValidation bool `json:"skip_swagger_validations"`
 }

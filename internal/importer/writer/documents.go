@@ -1,6 +1,8 @@
 package writer
 
 import (
+	"cmp"
+
 	"gatehouse/internal/importer/imported"
 	"gatehouse/internal/model"
 	"gatehouse/internal/services"
@@ -34,4 +36,5 @@ func (i *importing) importDocument(d imported.Document) error {
 func takeDocumentSettings(here *model.DocumentSettings, there model.DocumentSettings) {
 	here.Name, here.Description, here.ServiceID = there.Name, there.Description, there.ServiceID
 	here.Body, here.Published, here.SkipValidation = there.Body, there.Published, there.SkipValidation
+	here.Audience = cmp.Or(there.Audience, here.Audience)
 }

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"net/url"
 	"slices"
+	"strings"
 
+	"golang.org/x/net/idna"
 	"golang.org/x/text/unicode/norm"
 
 	"gatehouse/internal/importer/imported"
@@ -98,5 +100,7 @@ func withoutCopy(rules []model.Rule, route model.Route, original model.Rule) []m
 // plainURL is the same however a version has spelt the host and the accents.
 func plainURL(stored string) string {
 	decoded, _ := url.PathUnescape(model.ShortURL(stored)) // a stored URL has no bad escape
-	return norm.NFC.String(decoded)
+	host := model.HostnameOf(stored)
+	spelt, _ := idna.Punycode.ToUnicode(host) // it gives back what it cannot decode
+	return norm.NFC.String(strings.Replace(decoded, host, spelt, 1))
 }

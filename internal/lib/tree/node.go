@@ -2,9 +2,11 @@
 package tree
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -133,6 +135,60 @@ func (n *Node) Pointer(reference string) *Node {
 	}
 	return n
 }
+
+// As gives the same value under another key.
+func (n *Node) As(key string) *Node {
+	renamed := *n
+	renamed.Key = key
+	return &renamed
+}
+
+// With gives a map that has the entries, in place of any with their keys, and lacks the keys to drop.
+func (n *Node) With(drop []string, entries ...*Node) *Node {
+	changed := &Node{Kind: Map, Line: n.Line, Key: n.Key}
+	for _, child := range n.Children {
+		if i := slices.IndexFunc(entries, func(entry *Node) bool { return entry.Key == child.Key }); i >= 0 {
+			changed.add(entries[i])
+		} else if !slices.Contains(drop, child.Key) {
+			changed.add(child)
+		}
+	}
+	for _, entry := range entries {
+		changed.add(entry)
+	}
+	return changed
+}
+
+// MapTexts gives a copy in which each string is what replace makes of it. The holder is the map or the list that it is in.
+func (n *Node) MapTexts(replace func(text, holder *Node) string) *Node {
+	if n == nil {
+		return nil
+	}
+	changed := &Node{Kind: n.Kind, Line: n.Line, Key: n.Key, Text: n.Text}
+	for _, child := range n.Children {
+		mapped := child.MapTexts(replace)
+		if changed.Children = append(changed.Children, mapped); child.Kind == String {
+			mapped.Text = replace(child, n)
+		}
+	}
+	return changed
+}
+
+// StoredJSON gives the text that the node was read from if that is JSON, and otherwise the node as JSON that people can read.
+func (n *Node) StoredJSON(source []byte) string {
+	if json.Valid(source) {
+		return string(source)
+	}
+	var indented bytes.Buffer
+	compact := n.JSON()
+	if len(compact) > MaxBytes/8 || json.Indent(&indented, compact, "", "  ") != nil || indented.Len() > MaxBytes/2 {
+		return string(compact)
+	}
+	return indented.String()
+}
+
+// MarshalJSON lets a node stand in a struct for any value.
+func (n *Node) MarshalJSON() ([]byte, error) { return n.JSON(), nil }
 
 // add puts an entry in a map, unless it has that key.
 func (n *Node) add(entry *Node) bool {

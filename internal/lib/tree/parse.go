@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -142,8 +143,9 @@ func (p *jsonParser) readChild(parent *Node, depth int) error {
 		return err
 	}
 	child.Line = p.line
-	if child.Key, _ = key.(string); !parent.add(child) {
-		return repeated(child)
+	child.Key, _ = key.(string)
+	if err := p.read(child, depth); err != nil || parent.add(child) || bytes.Equal(parent.Get(child.Key).JSON(), child.JSON()) {
+		return err
 	}
-	return p.read(child, depth)
+	return repeated(child)
 }

@@ -3,13 +3,17 @@ package tree
 import (
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 )
 
+// versionDirective is one that the library refuses, though it reads what follows.
+var versionDirective = regexp.MustCompile(`\A((?:\s*#.*\n)*\s*)%YAML 1\.2`)
+
 func parseYAML(text string) (documents []*Node, err error) {
-	loader, err := yaml.NewLoader(strings.NewReader(text))
+	loader, err := yaml.NewLoader(strings.NewReader(versionDirective.ReplaceAllString(text, "$1")))
 	var t tally
 	for err == nil {
 		var document yaml.Node
@@ -106,4 +110,40 @@ func (t *tally) convertEntries(n *Node, pairs []*yaml.Node, depth int) error {
 		}
 	}
 	return nil
+}
+
+// YAML writes the node with its keys in their order.
+func (n *Node) YAML() ([]byte, error) {
+	return yaml.Dump(n.yamlNode(), yaml.WithIndent(2), yaml.WithLineWidth(-1))
+}
+
+// readAsOther are the plain words that YAML 1.1, as Ruby and Kubernetes read it, takes for something else than text.
+var readAsOther = regexp.MustCompile(`(?i)^(y|n|yes|no|on|off|:.*|[\d_:.+-]+)$`)
+
+func yamlText(text string) *yaml.Node {
+	n := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}
+	if readAsOther.MatchString(text) {
+		n.Style = yaml.DoubleQuotedStyle
+	}
+	return n
+}
+
+func (n *Node) yamlNode() *yaml.Node {
+	out := &yaml.Node{Kind: yaml.SequenceNode}
+	switch n.Kind {
+	case String:
+		return yamlText(n.Text)
+	case Map:
+		out.Kind = yaml.MappingNode
+	case List:
+	default:
+		return &yaml.Node{Kind: yaml.ScalarNode, Value: string(n.JSON())}
+	}
+	for _, child := range n.Children {
+		if n.Kind == Map {
+			out.Content = append(out.Content, yamlText(child.Key))
+		}
+		out.Content = append(out.Content, child.yamlNode())
+	}
+	return out
 }

@@ -141,3 +141,16 @@ func (i *Issuers) Token(ctx context.Context, client Client) (string, error) {
 	issuer := client.service.Issuer
 	return oidc.Grant{Issuer: url, Audience: issuer.Audience, ClientID: client.clientID, SecretStamp: client.secretStamp}.Sign(issuer.Keys, i.options.Now())
 }
+
+// TokenFor is the token endpoint's work for a page of our own. A refusal is a *model.Refusal.
+func (i *Issuers) TokenFor(ctx context.Context, serviceID model.ID, from netip.Addr, clientID, secret string) (string, error) {
+	service := i.Service(serviceID)
+	if service == nil {
+		return "", model.ErrNotFound
+	}
+	client, refusal := i.Authenticate(service, from, Credentials{ClientID: clientID, Secret: secret})
+	if refusal != nil {
+		return "", model.Refuse("No token was issued: %s.", refusal.Detail)
+	}
+	return i.Token(ctx, client)
+}

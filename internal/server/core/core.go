@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"gatehouse/internal/access"
+	"gatehouse/internal/apply"
 	"gatehouse/internal/change"
 	"gatehouse/internal/clientsync/outbox"
 	"gatehouse/internal/consumers"
@@ -74,6 +75,7 @@ type Core struct {
 	Outbox   *outbox.Outbox
 	Syncs    *outbox.Syncs
 	Importer *writer.Writer
+	Applier  *apply.Applier
 }
 
 // New wires a Core.
@@ -122,6 +124,7 @@ func New(options Options) *Core {
 		Syncs:  outbox.NewSyncs(store),
 	}
 	c.Importer = writer.New(store, c.Services, integrations)
+	c.Applier = apply.New(store, c.Services, integrations, options.Grammar)
 	store.AddOutbox(c.Outbox)
 	return c
 }

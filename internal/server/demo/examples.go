@@ -88,6 +88,9 @@ func (e example) createService(ctx context.Context, c *core.Core) (model.Plan, e
 	if _, err := c.Integrations.Promote(ctx, service.ID, rollout.Staging.Version); err != nil {
 		return model.Plan{}, err
 	}
+	if err := e.createDocument(ctx, c, service.ID); err != nil {
+		return model.Plan{}, err
+	}
 	free, freeErr := createPlan(ctx, c, hits, model.PlanSettings{Name: "Free", Published: true},
 		model.LimitSettings{Period: model.Minute, Value: 60}, model.LimitSettings{Period: model.Day, Value: 1_000})
 	_, partnerErr := createPlan(ctx, c, hits, model.PlanSettings{Name: "Partner", Published: true, ApprovalRequired: true},

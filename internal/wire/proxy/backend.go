@@ -92,7 +92,7 @@ func (p *Proxy) sendInTurn(w http.ResponseWriter, call *Call) error {
 		if err == nil || call.answered || errors.Is(err, ErrCallerBody) || call.callerLeft() {
 			return err
 		}
-		if !call.blameless {
+		if !call.blameless && !isProxysFault(err) {
 			p.healthOf(call.upstream).failed(p.now(), err)
 		}
 		_, nothingSent := errors.AsType[connectError](err)

@@ -14,7 +14,15 @@ import (
 	"gatehouse/internal/wire/fields"
 )
 
-var errProxyCredentials = errors.New("the HTTP proxy asks for other credentials (407)")
+var (
+	errProxyCredentials = errors.New("the HTTP proxy asks for other credentials (407)")
+	errProxyUnreachable = errors.New("it cannot be reached")
+)
+
+// isProxysFault keeps an address from being rested for services that reach it another way.
+func isProxysFault(err error) bool {
+	return errors.Is(err, errProxyCredentials) || errors.Is(err, errProxyUnreachable)
+}
 
 // Via is an HTTP proxy on the way to upstreams. The zero value is none.
 type Via struct{ address, authorization string }
@@ -45,7 +53,9 @@ func (o origin) connect(ctx context.Context, tunnel bool) (*net.TCPConn, error) 
 		return dialTCP(ctx, o.address)
 	}
 	conn, err := dialTCP(ctx, o.via.address)
-	if err == nil && tunnel {
+	if err != nil {
+		err = fmt.Errorf("%w: %w", errProxyUnreachable, err)
+	} else if tunnel {
 		if err = o.via.openTunnel(ctx, conn, o.address); err != nil {
 			_ = conn.Close()
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	_ "embed"
 	"encoding/json"
+	"path/filepath"
 	"strings"
 
 	"github.com/chromedp/chromedp"
@@ -52,6 +53,16 @@ func (b *Browser) Click(name string) {
 func (b *Browser) Fill(label, value string) {
 	b.t.Helper()
 	b.do("fill", label, value)
+}
+
+// Upload chooses a file in the page's one file field.
+func (b *Browser) Upload(path string) {
+	b.t.Helper()
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	run(b, "choose a file", chromedp.SetUploadFiles("input[type=file]", []string{absolute}))
 }
 
 // Choose picks an option of the select with this label.
