@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gatehouse/internal/model"
@@ -53,6 +54,7 @@ func settingsOf(c model.Config) []setting {
 		certificatesSetting("Private API's CA", c.UpstreamCA),
 		flagSetting("Private URL in redirects", c.KeepLocations, "kept", "made public"),
 		{name: "Test path", shown: strings.TrimSpace(c.TestMethod + " " + c.TestPath)},
+		{name: "Policy values left out of exports", shown: strconv.Itoa(len(c.PolicySecrets)), hiddenName: "values", hidden: strings.Join(c.PolicySecrets, "\n")},
 		{name: "OAuth login URL", shown: c.OAuthLoginURL},
 		{name: "OpenID Connect issuer", shown: c.OIDC.Issuer},
 		{name: "Issuer type", shown: string(c.OIDC.IssuerType)},
@@ -81,9 +83,11 @@ func privateURLSetting(c model.Config) setting {
 func backendsSetting(c model.Config) setting {
 	var lines []string
 	for _, route := range c.Routes {
+		var addresses []string
 		for _, address := range route.URLs {
-			lines = append(lines, fmt.Sprintf("%s → %s (%s)", route.Path, model.ShortURL(address), route.Backend))
+			addresses = append(addresses, model.ShortURL(address))
 		}
+		lines = append(lines, fmt.Sprintf("%s → %s (%s)", route.Path, strings.Join(addresses, ", "), route.Backend))
 	}
 	if slices.Sort(lines); c.Plain() {
 		lines = nil
