@@ -22,6 +22,7 @@ type serveCommand struct {
 	AdminListen    string        `default:"127.0.0.1:3000" placeholder:"ADDRESS" help:"Admin portal, both APIs and health checks (default: ${default})."`
 	PortalListen   string        `default:"127.0.0.1:3001" placeholder:"ADDRESS" help:"Developer portal (default: ${default})."`
 	GatewayListen  string        `default:"127.0.0.1:8080" placeholder:"ADDRESS" help:"API traffic, staging and production (default: ${default})."`
+	CheckListen    string        `placeholder:"ADDRESS" help:"Where nginx, Caddy, Traefik or Envoy ask whether a call may pass (default: off)."`
 	TrustedProxies []string      `placeholder:"CIDR" help:"The only peers whose forwarding headers are believed."`
 	Demo           bool          `help:"Fill an empty database with a working example and print a curl line for it."`
 	ClientTimeout  time.Duration `default:"60s" placeholder:"TIME" help:"How long a client may stall a request's body or a response (default: ${default})."`
@@ -73,6 +74,7 @@ func (c serveCommand) Run(ctx context.Context) error {
 		AdminListen:    c.AdminListen,
 		PortalListen:   c.PortalListen,
 		GatewayListen:  c.GatewayListen,
+		CheckListen:    c.CheckListen,
 		TrustedProxies: proxies,
 		KeyPairs:       keyPairs,
 		TLSListeners:   c.TLSListeners,

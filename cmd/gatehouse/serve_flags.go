@@ -12,7 +12,7 @@ import (
 type tlsFlags struct {
 	TLSCert      []string `name:"tls-cert" placeholder:"FILE" help:"Certificate chain in PEM, reloaded when it changes. Of several, the client's server name picks one."`
 	TLSKey       []string `name:"tls-key" placeholder:"FILE" help:"The private key of each certificate, in the same order."`
-	TLSListeners []string `name:"tls-listeners" enum:"admin,portal,gateway" placeholder:"NAME" help:"Which of admin, portal and gateway speak TLS (default: all, given a certificate)."`
+	TLSListeners []string `name:"tls-listeners" enum:"admin,portal,gateway,check" placeholder:"NAME" help:"Which of admin, portal, gateway and check speak TLS (default: the first three, given a certificate)."`
 }
 
 func (f tlsFlags) keyPairs() ([]listener.KeyPair, error) {

@@ -101,6 +101,8 @@ func (r *run) upstreamOf(api manifest.API, draft model.Config) (string, error) {
 		if server, err := url.Parse(api.Server); err == nil && !isGateway && len(server.Path) > 1 && strings.Count(settings.PrivateURL, "/") == 2 {
 			r.note(at, "the server here has the path %s, and the upstream that was given has none", model.Excerpt(server.Path, 100))
 		}
+	case draft.NeedsNoBackend && draft.PrivateURL == "":
+		return "", nil
 	case draft.PrivateURL != "" && (unusable || isGateway || len(draft.Routes) > 0):
 		return draft.PrivateURL, nil
 	case host == "" || isGateway:

@@ -98,7 +98,7 @@ func exportProduct(view change.View, id model.ID, hidden secrets) (*manifest.Pro
 		Name: service.Name, SystemName: service.SystemName, Description: service.Description, Counting: counting, BackendUsages: map[string]manifest.Usage{},
 		Gatehouse: &manifest.ProductExtras{
 			SupportEmail: &service.SupportEmail, TestPath: &in.TestPath, TestMethod: new(cmp.Or(in.TestMethod, "GET")), UpstreamCA: &in.UpstreamCA,
-			KeepUpstreamLocations: &in.KeepLocations, UsageRules: usageRulesOf(&service.UsageRules),
+			KeepUpstreamLocations: &in.KeepLocations, NeedsNoBackend: &in.NeedsNoBackend, UsageRules: usageRulesOf(&service.UsageRules),
 		},
 	}
 	for _, mount := range mounts {

@@ -147,6 +147,7 @@ func (r *run) applyIntegration(res *resource, p *manifest.Product) error {
 		set(&in.TestMethod, extras.TestMethod)
 		set(&in.UpstreamCA, extras.UpstreamCA)
 		set(&in.KeepLocations, extras.KeepUpstreamLocations)
+		set(&in.NeedsNoBackend, extras.NeedsNoBackend)
 		if token := or(or(a.AnyMode().Security).SecretToken); token != "" {
 			in.SecretToken = e.text(token)
 		}

@@ -115,7 +115,7 @@ func (r *run) rollOutSharer(at manifest.Place, service model.Service) error {
 
 func (r *run) rollOutOne(res *resource, may func(next, served model.Config) bool) error {
 	rollout, err := services.FindRollout(r.View, res.ServiceID)
-	if err == nil && rollout.Draft.PrivateURL == "" {
+	if err == nil && !rollout.Draft.Deployable() {
 		r.note(res.at, "%s has no backend, so it cannot be deployed", res.SystemName)
 	}
 	if err == nil && rollout.CanDeploy() && may(rollout.Draft, or(rollout.Staging).Config) {

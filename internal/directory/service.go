@@ -47,8 +47,8 @@ type Metric struct {
 
 // Plan is a plan with its limits: metric by metric, each from eternity down to minute.
 type Plan struct {
-	Name   string
-	Limits []model.Quota
+	Name, SystemName string
+	Limits           []model.Quota
 	// Metrics[i] is the metric that Limits[i] is on.
 	Metrics []*Metric
 	// Features are the system names of those that are on, sorted.

@@ -130,7 +130,7 @@ func linkMetrics(service *Service, stored []model.Metric) map[model.ID]*Metric {
 func (d *Directory) putPlans(service *Service, record ServiceRecord, metrics map[model.ID]*Metric) {
 	plans := make(map[model.ID]*Plan, len(record.Plans))
 	for _, plan := range record.Plans {
-		plans[plan.ID] = &Plan{Name: plan.Name, Features: record.Features[plan.ID]}
+		plans[plan.ID] = &Plan{Name: plan.Name, SystemName: plan.SystemName, Features: record.Features[plan.ID]}
 	}
 	slices.SortFunc(record.Limits, func(a, b model.Limit) int {
 		return cmp.Or(cmp.Compare(a.MetricID, b.MetricID), cmp.Compare(b.Period, a.Period))

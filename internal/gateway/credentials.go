@@ -101,7 +101,7 @@ func (x *exchange) named(name credentialName) (credential, *policy.Reply) {
 	if x.program.integration.CredentialsLocation == model.InHeaders {
 		return inHeaders(x.Request.Header, name), nil
 	}
-	if found := inQuery(x.Seen.Query, name); found.sent {
+	if found := inQuery(x.Seen.Query, name); found.sent || x.BodyUnseen {
 		return found, nil
 	}
 	reply := x.ReadForm()

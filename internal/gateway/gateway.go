@@ -94,6 +94,8 @@ type exchange struct {
 	callerID model.ID
 	// cutOff says that the caller must see a broken response, not a short one.
 	cutOff bool
+	// onlyChecks says that another proxy will forward the call.
+	onlyChecks bool
 	// trial is set if the request is only being tried.
 	trial *Trial
 
@@ -122,6 +124,10 @@ func (x *exchange) run(w http.ResponseWriter, began time.Time) {
 	} else if reply != nil {
 		x.answer(w, reply)
 	}
+	x.report(began)
+}
+
+func (x *exchange) report(began time.Time) {
 	if watcher := x.gateway.watcher; watcher != nil {
 		watcher.CallEnded(x.outcome(time.Since(began)))
 	}

@@ -54,8 +54,12 @@ func (x *exchange) refuseRivalAppID() *policy.Reply {
 func (x *exchange) refuseRivalToken(verified string) *policy.Reply {
 	for value := range x.valuesOf(accessTokenName()) {
 		if value != verified && strings.Count(value, ".") == 2 {
-			return policy.Malformed("the call has a second access token, which has not been verified")
+			return secondToken()
 		}
 	}
 	return nil
+}
+
+func secondToken() *policy.Reply {
+	return policy.Malformed("the call has a second access token, which has not been verified")
 }

@@ -71,7 +71,7 @@ func (p *program) compileRoutes(config model.Config) error {
 		}
 		p.all, p.locations = append(p.all, r), append(p.locations, r.locations...)
 	}
-	if len(p.all) == 0 {
+	if len(p.all) == 0 && !config.NeedsNoBackend {
 		return errors.New("there is no backend")
 	}
 	slices.SortStableFunc(p.locations, location.MostSpecificFirst)
@@ -141,6 +141,11 @@ func (x *exchange) direct() *policy.Reply {
 		x.destination, x.upstreamPath = x.program.targets[to.Target], cmp.Or(to.RawPath, belowMount(x.Seen.RawPath, to.Mount))
 		x.directed = true
 		return nil
+	case len(x.program.all) == 0 && x.onlyChecks:
+		x.directed = true
+		return nil
+	case len(x.program.all) == 0:
+		detail = "the service has no private URL, and is only for external checks"
 	case x.route == nil:
 		detail = "no backend is mounted on this path"
 	default:

@@ -11,6 +11,7 @@ import (
 
 // readToken verifies the caller's access token, whose client is then the application.
 func (x *exchange) readToken() (complete bool, reply *policy.Reply) {
+	authorizations := len(x.Request.Header["Authorization"])
 	token, reply := x.findToken()
 	if !token.sent {
 		return false, reply
@@ -21,6 +22,10 @@ func (x *exchange) readToken() (complete bool, reply *policy.Reply) {
 		return true, &policy.Reply{ErrorReply: x.program.integration.AuthFailed, Reason: rejection.Reason, Detail: rejection.Detail}
 	}
 	x.Token, x.Check.AppID, x.Check.SecretStamp = verified, verified.ClientID, verified.SecretStamp
+	// Another proxy would forward the header that has been dropped here.
+	if x.onlyChecks && len(x.Request.Header["Authorization"]) != authorizations {
+		return true, secondToken()
+	}
 	return true, x.refuseRivalToken(token.value)
 }
 

@@ -57,13 +57,16 @@ func (g *Gateway) Try(ctx context.Context, serviceID model.ID, env model.Environ
 	}
 	x := g.newExchange(r, site)
 	x.Check.Count, x.trial = false, &Trial{}
+	if p, ok := site.Program.(*program); ok {
+		x.onlyChecks = len(p.all) == 0
+	}
 	x.trial.passed("Host", "%s is served by version %d in %s", r.Host, site.Version, env)
 	reply := x.decide()
 	trial := x.trial
 	if app := x.findCaller(); app != nil && !x.isStray(app) {
 		trial.ApplicationID = app.ID
 	}
-	if reply == nil && x.destination == nil {
+	if reply == nil && x.destination == nil && x.Diversion != nil {
 		// Without the query, where the application's credentials may have been added.
 		reply = x.Diversion.Answer(&x.Call, x.mask().Path(r.RequestURI))
 	}

@@ -23,6 +23,9 @@ func (x *exchange) traceTarget(reply *policy.Reply) {
 func (x *exchange) maskedPath() string { return x.mask().Path(x.Seen.RawPath) }
 
 func (x *exchange) upstreamURLs() string {
+	if x.destination == nil {
+		return "your API, after an external check"
+	}
 	var urls []string
 	for _, address := range x.destination.backend.Addresses() {
 		urls = append(urls, address.URL(x.mask().Path(x.upstreamPath)))

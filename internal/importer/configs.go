@@ -83,7 +83,7 @@ func (w *serviceWork) deployment(env model.Environment, source *threescale.Confi
 	c.translateRoutes(mounts)
 	deployment := &model.Deployment{Environment: env, Version: source.Version, Config: c.config}
 	w.configSources[imported.PartOf(env)] = configSource{proxy.Proxy, proxy.Policies, proxy.Rules, &deployment.Config}
-	if c.config.PrivateURL == "" && len(c.unlike) == 0 {
+	if !c.config.Deployable() && len(c.unlike) == 0 {
 		c.cannotReproduce("it has no private base URL, which only plugins and service meshes do without")
 	}
 	if len(c.unlike) > 0 {

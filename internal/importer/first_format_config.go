@@ -87,7 +87,7 @@ func (o serviceOriginal) firstConfigs(part imported.Part) (configs []any) {
 	if lacked || part == imported.StagingPart && o.Staging == nil || part == imported.ProductionPart && o.Production == nil {
 		configs = append(configs, nil)
 	}
-	if !ok || source.proxy.KeepLocations { // a setting that is newer than the mark has changed since
+	if !ok || source.proxy.KeepLocations || source.proxy.NeedsNoBackend { // a setting that is newer than the mark has changed since
 		return configs
 	}
 	config := source.firstIntegration()

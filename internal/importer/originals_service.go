@@ -70,7 +70,10 @@ func (o serviceOriginal) proxyFacts(p threescale.Proxy) string {
 		p.SecretToken, p.HostnameRewrite, p.OAuthLoginURL, p.APITestPath,
 		p.AuthFailed, p.AuthFailedType, p.AuthMissing, p.AuthMissingType, p.NoMatch, p.NoMatchType, p.LimitsExceeded, p.LimitsExceededType,
 		numberFacts(p.AuthFailedStatus, p.AuthMissingStatus, p.NoMatchStatus, p.LimitsExceededStatus), issuer)
-	// Only when it is on, so that marks from before the setting stay valid.
+	// Only when they are on, so that marks from before these settings stay valid.
+	if p.NeedsNoBackend {
+		settings = facts(settings, "needs no backend")
+	}
 	if p.KeepLocations {
 		return facts(settings, "keep upstream locations")
 	}

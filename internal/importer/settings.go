@@ -57,7 +57,7 @@ func (c *configWork) translateSettings(p threescale.Proxy, defaults model.Integr
 	for _, s := range settings {
 		*s.place = cmp.Or(s.value, *s.place)
 	}
-	in.KeepLocations = p.KeepLocations
+	in.KeepLocations, in.NeedsNoBackend = p.KeepLocations, p.NeedsNoBackend
 	if c.AuthMode == model.AuthOIDC {
 		c.translateIssuer(p)
 	}

@@ -149,6 +149,7 @@ type ProductExtras struct {
 	TestMethod            *string `json:"testMethod,omitempty"`
 	UpstreamCA            *string `json:"upstreamCA,omitempty"`
 	KeepUpstreamLocations *bool   `json:"keepUpstreamLocations,omitempty"`
+	NeedsNoBackend        *bool   `json:"needsNoBackend,omitempty"`
 	UsageRules
 	OIDC *OIDCExtras `json:"oidc,omitempty"`
 	// These go by their system names, and stay as they are if they are left out.

@@ -95,7 +95,7 @@ func (r Rollout) Issuers() []OIDC {
 
 // CanDeploy tells whether updating staging would make a new version.
 func (r Rollout) CanDeploy() bool {
-	return r.Draft.PrivateURL != "" && (r.Staging == nil || !r.Staging.Config.Equal(r.Draft))
+	return r.Draft.Deployable() && (r.Staging == nil || !r.Staging.Config.Equal(r.Draft))
 }
 
 // CanPromote tells whether staging serves a version that production does not.

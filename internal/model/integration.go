@@ -39,6 +39,8 @@ type Integration struct {
 	UpstreamCA string `json:"api_backend_ca_certificate"`
 	// KeepLocations passes on a Location as the private API wrote it. Otherwise one on the private URL becomes the public one.
 	KeepLocations bool `json:"keep_upstream_locations,omitempty"`
+	// NeedsNoBackend lets it be deployed without a private URL, for external checks.
+	NeedsNoBackend bool `json:"needs_no_backend,omitempty"`
 	// TestPath is the path in the ready curl lines.
 	TestPath string `json:"api_test_path"`
 	// TestMethod is their method, or empty for GET.
@@ -163,3 +165,6 @@ func (v *Invalid) errorReply(reply NamedReply) {
 		v.Add("error_"+reply.Name, Blank)
 	}
 }
+
+// Deployable tells whether calls would have somewhere to go, or need not.
+func (in Integration) Deployable() bool { return in.PrivateURL != "" || in.NeedsNoBackend }

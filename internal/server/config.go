@@ -24,8 +24,10 @@ type Storage struct {
 type Config struct {
 	Storage
 	AdminListen, PortalListen, GatewayListen string
-	TrustedProxies                           peer.Ranges
-	Demo                                     bool
+	// CheckListen is empty for no external checks.
+	CheckListen    string
+	TrustedProxies peer.Ranges
+	Demo           bool
 
 	// SeveralNodes lets other nodes use the same PostgreSQL database. Limits hold only if they share their counters.
 	SeveralNodes bool

@@ -75,6 +75,9 @@ func (w welcome) text(s *Server) string {
 	fmt.Fprintf(out, "\nGatehouse is running.\n\n")
 	fmt.Fprintf(out, "  Admin portal      %s%s\n", s.AdminURL(), adminSignIn)
 	fmt.Fprintf(out, "  Developer portal  %s%s\n", s.PortalURL(), signIn(demo.DeveloperEmail, w.passwords.Developer))
+	if s.check != nil {
+		fmt.Fprintf(out, "  External check    %s\n", s.CheckURL())
+	}
 	fmt.Fprintf(out, "  Gateway           %s\n\n", s.GatewayURL())
 	switch {
 	case w.setUpToken != "":

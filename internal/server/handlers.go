@@ -86,6 +86,7 @@ func (s *Server) adminHandler() http.Handler {
 		Refusals:    s.refusals,
 		Gateway:     s.gate,
 		Health:      s.proxy.Health,
+		CheckURL:    s.CheckURL(),
 		Log:         s.config.Log,
 		Now:         s.config.Now,
 		IsTLS:       s.proxies.Secure,

@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"slices"
 
+	"gatehouse/internal/gateway"
+	"gatehouse/internal/model"
 	"gatehouse/internal/wire/listener"
 )
 
@@ -22,10 +24,15 @@ func (s *Server) listen(ctx context.Context) (err error) {
 		{"admin", s.config.AdminListen, &s.admin},
 		{"portal", s.config.PortalListen, &s.portal},
 		{"gateway", s.config.GatewayListen, &s.gateway},
+		{"check", s.config.CheckListen, &s.check},
 	} {
+		if port.listener == &s.check && model.Trim(port.address) == "" {
+			continue
+		}
 		isGateway := port.listener == &s.gateway
-		options := listener.Options{GRPC: isGateway, MalformedTargets: isGateway, StallTimeout: s.config.ClientTimeout, Log: s.config.Log}
-		if len(s.config.TLSListeners) == 0 || slices.Contains(s.config.TLSListeners, port.name) {
+		options := listener.Options{GRPC: isGateway, MalformedTargets: isGateway || port.listener == &s.check, StallTimeout: s.config.ClientTimeout, Log: s.config.Log}
+		// The proxy that asks is usually on the same machine, so that listener speaks TLS only if it is named.
+		if len(s.config.TLSListeners) == 0 && port.listener != &s.check || slices.Contains(s.config.TLSListeners, port.name) {
 			options.Certificates = s.certificates
 		}
 		if options.Address, err = listener.ParseAddress(port.address, options.Certificates != nil); err != nil {
@@ -43,6 +50,9 @@ func (s *Server) listen(ctx context.Context) (err error) {
 func (s *Server) serveListeners() {
 	handlers := map[*listener.Listener]http.Handler{
 		s.admin: s.guardServiceAPI(s.adminHandler()), s.portal: s.portalHandler(), s.gateway: s.guardGateway(s.gate),
+	}
+	if s.check != nil {
+		handlers[s.check] = s.guardGateway(gateway.ExternalCheck{Gateway: s.gate, Proxies: s.proxies})
 	}
 	s.failed = make(chan error, len(handlers))
 	s.ready.Store(true)

@@ -54,11 +54,11 @@ type Server struct {
 	monitor   *monitor.Monitor
 	accessLog *monitor.AccessLog
 
-	admin, portal, gateway *listener.Listener
-	listeners              []*listener.Listener
-	certificates           *listener.Certificates
-	ready                  atomic.Bool
-	failed                 chan error
+	admin, portal, gateway, check *listener.Listener
+	listeners                     []*listener.Listener
+	certificates                  *listener.Certificates
+	ready                         atomic.Bool
+	failed                        chan error
 
 	workers     sync.WaitGroup
 	stopWorkers context.CancelFunc
@@ -236,6 +236,14 @@ func (s *Server) PortalURL() string { return s.portal.URL() }
 
 // GatewayURL is the address of the gateway.
 func (s *Server) GatewayURL() string { return s.gateway.URL() }
+
+// CheckURL is where other proxies ask, or empty.
+func (s *Server) CheckURL() string {
+	if s.check == nil {
+		return ""
+	}
+	return s.check.URL()
+}
 
 // Core makes changes as the portals do.
 func (s *Server) Core() *core.Core { return s.core }

@@ -12,7 +12,7 @@ import (
 func (i *Integrations) Deploy(ctx context.Context, serviceID model.ID) (model.Rollout, error) {
 	return i.changeRollout(ctx, serviceID, func(tx *change.Tx) error {
 		rollout, err := FindRollout(tx.View, serviceID)
-		if err == nil && rollout.Staging != nil && rollout.Draft.PrivateURL == "" {
+		if err == nil && rollout.Staging != nil && !rollout.Draft.Deployable() {
 			err = model.Refuse("The draft has no backend, so staging goes on serving version %d. Mount one first.", rollout.Staging.Version)
 		}
 		if err != nil {

@@ -70,7 +70,7 @@ func (i *Integrations) SaveAsVersion(ctx context.Context, serviceID model.ID, ed
 		if err := i.saveDraft(tx, serviceID, edit); err != nil {
 			return err
 		}
-		return deployIf(tx, serviceID, func(r model.Rollout) bool { return r.Draft.PrivateURL != "" })
+		return deployIf(tx, serviceID, func(r model.Rollout) bool { return r.Draft.Deployable() })
 	})
 }
 

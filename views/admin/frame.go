@@ -47,6 +47,7 @@ func ServicePage(service model.Service, title string, parents ...ui.Link) ui.Pag
 				{Label: "Mapping rules", Href: at.Rules()},
 				{Label: "Policies", Href: at.Policies()},
 				{Label: "Settings", Href: at.Settings()},
+				{Label: "External check", Href: at.ExternalCheck()},
 				{Label: "Try a request", Href: at.Trial()},
 				{Label: "Report errors", Href: at.ReportErrors()},
 			}...)},

@@ -35,7 +35,7 @@ type ServiceFacts struct {
 func firstCallSteps(status ServiceStatus, facts ServiceFacts) []ui.Step {
 	at, rollout := ServiceAt(status.Service.ID), status.Rollout
 	deploy := ui.Action{}
-	if rollout.Draft.PrivateURL != "" {
+	if rollout.Draft.Deployable() {
 		deploy = deployAction(at)
 	}
 	application := ui.Action{}
@@ -47,7 +47,7 @@ func firstCallSteps(status ServiceStatus, facts ServiceFacts) []ui.Step {
 		promote = ui.Action{Label: "Review and promote", Href: at.Configuration() + "#production"}
 	}
 	steps := []ui.Step{
-		{Title: "Say where your API runs", Text: "Its private base URL, or the built-in echo API to try things out.", Done: rollout.Draft.PrivateURL != "", Action: ui.Action{Label: "Set the URL", Href: at.Configuration()}},
+		{Title: "Say where your API runs", Text: "Its private base URL, or the built-in echo API to try things out.", Done: rollout.Draft.Deployable(), Action: ui.Action{Label: "Set the URL", Href: at.Configuration()}},
 		{Title: "Deploy to staging", Text: "The gateway starts to serve the staging address.", Done: rollout.Staging != nil, Action: deploy},
 		{Title: "Create an application plan", Text: "A plan holds the limits. Every application is on one.", Done: facts.Plans > 0, Action: ui.Action{Label: "New plan", Href: at.Plans() + "/new"}},
 		{Title: "Create an application", Text: "It gets the credentials that a caller presents.", Done: facts.Applications > 0, Action: application},

@@ -52,6 +52,7 @@ func settingsOf(c model.Config) []setting {
 		{name: "Secret token", shown: model.Mask, hiddenName: "value", hidden: c.SecretToken},
 		{name: "Host rewrite", shown: c.HostRewrite},
 		certificatesSetting("Private API's CA", c.UpstreamCA),
+		flagSetting("Private URL", c.NeedsNoBackend, "not needed", "needed"),
 		flagSetting("Private URL in redirects", c.KeepLocations, "kept", "made public"),
 		{name: "Test path", shown: strings.TrimSpace(c.TestMethod + " " + c.TestPath)},
 		{name: "Policy values left out of exports", shown: strconv.Itoa(len(c.PolicySecrets)), hiddenName: "values", hidden: strings.Join(c.PolicySecrets, "\n")},

@@ -32,6 +32,7 @@ type proxyFields struct {
 	HostnameRewrite     *string                    `wire:"hostname_rewrite,optional"`
 	UpstreamCA          *string                    `wire:"api_backend_ca_certificate,optional"`
 	KeepLocations       *bool                      `wire:"keep_upstream_locations"`
+	NeedsNoBackend      *bool                      `wire:"needs_no_backend"`
 	OAuthLoginURL       *string                    `wire:"oauth_login_url,optional"`
 	APITestPath         *string                    `wire:"api_test_path"`
 	APITestMethod       *string                    `wire:"api_test_method,optional"`
@@ -54,6 +55,7 @@ func proxyFieldsOf(in *model.Integration) proxyFields {
 	return proxyFields{
 		Endpoint: &in.ProductionURL, SandboxEndpoint: &in.StagingURL, APIBackend: &in.PrivateURL, UpstreamCA: &in.UpstreamCA,
 		KeepLocations:       &in.KeepLocations,
+		NeedsNoBackend:      &in.NeedsNoBackend,
 		CredentialsLocation: &in.CredentialsLocation, AuthUserKey: &in.UserKeyName, AuthAppID: &in.AppIDName, AuthAppKey: &in.AppKeyName,
 		SecretToken: &in.SecretToken, HostnameRewrite: &in.HostRewrite, OAuthLoginURL: &in.OAuthLoginURL, APITestPath: &in.TestPath, APITestMethod: &in.TestMethod,
 		AuthFailed: &in.AuthFailed.Body, AuthFailedStatus: &in.AuthFailed.Status, AuthFailedType: &in.AuthFailed.ContentType,

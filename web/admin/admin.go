@@ -66,6 +66,8 @@ type Deps struct {
 	Rankings *ranking.Cache
 	Log      *slog.Logger
 	Now      func() time.Time
+	// CheckURL is the check listener's, if there is one.
+	CheckURL string
 	// ProviderKey is the one in force.
 	ProviderKey string
 	// IsTLS and ClientAddr describe the browser's connection, believing trusted proxies only.

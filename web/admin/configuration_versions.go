@@ -21,7 +21,7 @@ func (p *portal) deploy(c echo.Context) error {
 }
 
 func reportStaging(c echo.Context, rollout model.Rollout) error {
-	if rollout.Draft.PrivateURL == "" {
+	if !rollout.Draft.Deployable() {
 		return page.Flash(c, serviceAt(c).Configuration(), ui.Warning, "Staging was not updated: the draft needs a private base URL.")
 	}
 	return page.Done(c, serviceAt(c).Configuration(), "Staging serves version %d.", rollout.Staging.Version)

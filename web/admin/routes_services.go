@@ -16,6 +16,7 @@ func (p *portal) serviceRoutes(g *page.Routes) {
 	service.Form("/edit", editServiceForm, p.updateService)
 	service.Form("/delete", p.deleteServiceForm, p.deleteService)
 	service.Form("/settings", p.serviceSettingsForm, p.updateServiceSettings)
+	service.PageWithForm("/external-check", p.showExternalCheck, p.useOnlyChecks)
 	service.GET("/ready", p.showReady)
 	service.POST("/ready/curl", p.revealFirstCall)
 	service.LargeForm("/openapi", p.newerFileForm, p.applyNewerFile)

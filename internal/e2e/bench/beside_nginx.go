@@ -27,22 +27,23 @@ func typicalCall(name, baseURL, host string, p99 *[]float64) load {
 
 func (b *bench) besideNginx(ctx context.Context) error {
 	pair, pairErr := b.writeKeyPair()
-	tlsAddress, addressErr := freeAddresses(1)
+	spare, addressErr := freeAddresses(2)
 	if err := errors.Join(pairErr, addressErr); err != nil {
 		return err
 	}
+	tlsAddress, checkAddress := spare[0], spare[1]
 	upstream, err := b.startUpstream(ctx)
 	if err != nil {
 		return err
 	}
 	defer upstream.stop()
 	reference, err := b.startReference(ctx, upstream,
-		fmt.Sprintf("listen %s ssl; ssl_protocols TLSv1.3; ssl_certificate %s; ssl_certificate_key %[2]s;", tlsAddress[0], pair))
+		fmt.Sprintf("listen %s ssl; ssl_protocols TLSv1.3; ssl_certificate %s; ssl_certificate_key %[2]s;", tlsAddress, pair))
 	if err != nil {
 		return err
 	}
 	defer reference.stop()
-	g, s, err := b.startProvisioned(ctx, upstream)
+	g, s, err := b.startProvisioned(ctx, upstream, "--check-listen", checkAddress)
 	if err != nil {
 		return err
 	}
@@ -61,8 +62,10 @@ func (b *bench) besideNginx(ctx context.Context) error {
 		load{name: "authrep.xml", url: g.admin + authrep, host: "127.0.0.1"},
 		typicalCall("nginx, typical", reference.url, s.host, &theirDelays),
 		typicalCall("gateway, typical", g.gateway, s.host, &ourDelays),
-		typicalCall("nginx, TLS", "https://"+tlsAddress[0], s.host, nil),
-		typicalCall("gateway, TLS", strings.Replace(secure.gateway, "http", "https", 1), secureService.host, nil))
+		typicalCall("nginx, TLS", "https://"+tlsAddress, s.host, nil),
+		typicalCall("gateway, TLS", strings.Replace(secure.gateway, "http", "https", 1), secureService.host, nil),
+		load{name: "external check", url: "http://" + checkAddress + "/forward-auth", host: "127.0.0.1",
+			headers: []string{"X-Forwarded-Method: GET", "X-Forwarded-Host: " + s.host, "X-Forwarded-Uri: " + keyTarget(1)}})
 	if err != nil {
 		return err
 	}
@@ -72,6 +75,7 @@ func (b *bench) besideNginx(ctx context.Context) error {
 	b.atMost("  its p99, times nginx's", unit("%.1f"), medianRatio(ourDelays, theirDelays), 2)
 	b.atLeast("Typical call over TLS, share of nginx", medianRatio(rates[6], rates[5]), 0.9)
 	b.atLeast("authrep.xml, share of nginx", medianRatio(rates[2], rates[0]), 1.2)
+	b.atLeast("External check, share of authrep.xml", medianRatio(rates[7], rates[2]), 1)
 	return nil
 }
 

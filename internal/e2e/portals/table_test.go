@@ -133,7 +133,7 @@ func serviceRoutes() []route {
 	return slices.Concat(
 		[]route{
 			at("", page), at("/edit", form), at("/delete", form), at("/settings", form), at("/token", action),
-			at("/ready", page), at("/ready/curl", action), at("/openapi", form),
+			at("/ready", page), at("/ready/curl", action), at("/openapi", form), at("/external-check", form),
 			at("/usage", page), at("/usage.csv", page|notHTML),
 			at("/metrics", page), at("/metrics/new", form), at("/methods/new", form), at("/metrics/:metric", form), at("/metrics/:metric/delete", form),
 			at("/report-errors", page), at("/report-errors/clear", form), at("/try", form|harmless),

@@ -62,7 +62,11 @@ type Call struct {
 	// SentStatus is that of the response in Respond. A policy may change it to another final one.
 	SentStatus int
 
-	formRead bool
+	// BodyUnseen is set in an external check.
+	BodyUnseen bool
+	// PeerForwarded says that the peer is the caller whose address the proxy of an external check has given.
+	PeerForwarded bool
+	formRead      bool
 	// work is shared by all of the chain's templates, regular expressions and patterns.
 	work budget.Budget
 	// sentHeader is nil until a policy edits the request's headers.
@@ -93,8 +97,11 @@ func (c *Call) SetPath(raw string) *Reply {
 // ReadForm fills Seen.Form if the request has a form body, and keeps the body whole for the upstream.
 // A form too large to search is refused: the unread part could hold a parameter that rules would count.
 func (c *Call) ReadForm() *Reply {
-	if c.formRead || !hasForm(c.Request) {
+	if c.formRead || !declaresForm(c.Request) || c.Request.ContentLength == 0 && !c.BodyUnseen {
 		return nil
+	}
+	if c.BodyUnseen {
+		return Malformed("the form would have to be read, and an external check does not see it")
 	}
 	c.formRead = true
 	form, reply := c.bufferBody("form body", MaxForm)
@@ -119,9 +126,9 @@ func (c *Call) bufferBody(what string, limit int64) ([]byte, *Reply) {
 	return body, nil
 }
 
-func hasForm(r *http.Request) bool {
+func declaresForm(r *http.Request) bool {
 	writes := r.Method == http.MethodPost || r.Method == http.MethodPut || r.Method == http.MethodPatch
-	return writes && r.ContentLength != 0 && slices.ContainsFunc(r.Header["Content-Type"], func(contentType string) bool {
+	return writes && slices.ContainsFunc(r.Header["Content-Type"], func(contentType string) bool {
 		return strings.Contains(strings.ToLower(contentType), "application/x-www-form-urlencoded")
 	})
 }

@@ -163,3 +163,11 @@ func compileEach[C, P any](field string, rows []C, compile func(C) (P, error)) (
 	}
 	return compiled, nil
 }
+
+// Decides tells whether a policy needs only the request's head, and changes nothing that an API would get.
+func Decides(name string) bool {
+	return slices.Contains([]string{
+		model.PolicyAPIcast, model.PolicyReferrer, "default_credentials", "ip_check", "jwt_claim_check", "keycloak_role_check", "logging",
+		"maintenance_mode", "rate_limit_headers", "token_introspection", "websocket", "caching", "3scale_batcher",
+	}, name)
+}

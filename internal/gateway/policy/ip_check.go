@@ -58,7 +58,7 @@ func (c ipCheckConfig) review(r review) {
 }
 
 func (p *ipCheck) Access(call *Call) *Reply {
-	address := p.address(call.Request)
+	address := p.address(call)
 	detail := "the caller's address is missing or malformed"
 	if address.IsValid() {
 		if p.listed.Contains(address) == (p.config.CheckType == "whitelist") {
@@ -70,7 +70,8 @@ func (p *ipCheck) Access(call *Call) *Reply {
 }
 
 // address comes from the first source that has anything to say. If that is malformed, the address is invalid.
-func (p *ipCheck) address(r *http.Request) netip.Addr {
+func (p *ipCheck) address(call *Call) netip.Addr {
+	r := call.Request
 	for _, source := range p.config.Sources {
 		switch source {
 		case "X-Forwarded-For":
@@ -84,6 +85,9 @@ func (p *ipCheck) address(r *http.Request) netip.Addr {
 		case "last_caller":
 			return peer.ParseAddress(r.RemoteAddr)
 		}
+	}
+	if call.PeerForwarded {
+		return peer.ParseAddress(r.RemoteAddr)
 	}
 	return netip.Addr{}
 }

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"encoding/json"
+	"net/http"
 	"strconv"
 
 	"gatehouse/internal/model"
@@ -23,12 +24,17 @@ func rateLimitHeadersKind() Kind {
 }
 
 func (rateLimitHeaders) Respond(call *Call, response Response) *Reply {
+	SetRateLimitHeaders(call, response.Header)
+	return nil
+}
+
+// SetRateLimitHeaders tells an admitted caller of its tightest limit, if that ever resets.
+func SetRateLimitHeaders(call *Call, header http.Header) {
 	allowance, limited := call.Verdict.Allowance()
 	if call.Verdict.Reason != "" || !limited || allowance.Period == model.Eternity {
-		return nil
+		return
 	}
-	response.Header.Set("RateLimit-Limit", strconv.FormatInt(allowance.Max, 10))
-	response.Header.Set("RateLimit-Remaining", strconv.FormatInt(allowance.Calls, 10))
-	response.Header.Set("RateLimit-Reset", strconv.FormatInt(allowance.SecondsToReset(), 10))
-	return nil
+	header["Ratelimit-Limit"] = []string{strconv.FormatInt(allowance.Max, 10)}
+	header["Ratelimit-Remaining"] = []string{strconv.FormatInt(allowance.Calls, 10)}
+	header["Ratelimit-Reset"] = []string{strconv.FormatInt(allowance.SecondsToReset(), 10)}
 }

@@ -136,6 +136,7 @@ type Proxy struct {
 	UpstreamCA         string `json:"api_backend_ca_certificate"`
 	TestMethod         string `json:"api_test_method"`
 	KeepLocations      bool   `json:"keep_upstream_locations"`
+	NeedsNoBackend     bool   `json:"needs_no_backend"`
 	PublicIssuer       string `json:"oidc_public_issuer"`
 	Audience           string `json:"oidc_audience"`
 	IssuerCA           string `json:"oidc_ca_certificate"`
