@@ -13,12 +13,15 @@ const ballastSize = 24 << 20
 // largeHeapPercent trades a little of the processor for memory where there are many applications.
 const largeHeapPercent = 90
 
-// newBallast takes no memory if it is made first, from pages that were never touched. Whoever tunes the collector gets none.
+// newBallast takes no memory. Whoever tunes the collector gets none.
 func newBallast() []byte {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return nil
 	}
-	return make([]byte, ballastSize)
+	ballast := make([]byte, ballastSize)
+	// The runtime writes zeros to all of it if any of its pages has been used before.
+	release(ballast)
+	return ballast
 }
 
 // settleHeap gives back the garbage of starting, which is far more than serving leaves. It returns the ballast to
